@@ -1,0 +1,176 @@
+//! Paths as the model holds them: relative to the workspace root, so that a checkout can move.
+
+use std::fmt;
+use std::sync::Arc;
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+/// A lexically normal path, relative to the workspace root.
+///
+/// The root itself is empty. A path outside the root starts with `..`, or is absolute when it does
+/// not travel with the checkout (an entry of the cache). Symlinks are never consulted.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FilePath(Arc<str>);
+
+impl FilePath {
+    pub fn root() -> Self {
+        Self::default()
+    }
+
+    /// Normalises `text`, which is relative to the workspace root or absolute.
+    pub fn new(text: &str) -> Self {
+        let absolute = text.starts_with('/');
+        let mut parts: Vec<&str> = Vec::new();
+        for part in text.split('/') {
+            match part {
+                "" | "." => {}
+                ".." if parts.last().is_some_and(|last| *last != "..") => _ = parts.pop(),
+                ".." if absolute => {}
+                _ => parts.push(part),
+            }
+        }
+        let joined = parts.join("/");
+        Self(if absolute { format!("/{joined}").into() } else { joined.into() })
+    }
+
+    /// Expresses an absolute path relative to `root`, climbing out of it if need be.
+    pub fn from_absolute(path: &Utf8Path, root: &Utf8Path) -> Self {
+        Self::new(&between(Self::new(root.as_str()).as_str(), Self::new(path.as_str()).as_str()))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    pub fn is_absolute(&self) -> bool {
+        self.0.starts_with('/')
+    }
+
+    /// Appends any relative path; an absolute one replaces this.
+    pub fn join(&self, relative: &str) -> Self {
+        if relative.starts_with('/') || self.0.is_empty() {
+            Self::new(relative)
+        } else {
+            Self::new(&format!("{}/{relative}", self.0))
+        }
+    }
+
+    /// Appends one name as a directory listing gives it. Cheaper than [`Self::join`].
+    pub fn child(&self, name: &str) -> Self {
+        match self.as_str() {
+            "" => Self(name.into()),
+            "/" => Self(["/", name].concat().into()),
+            folder => Self([folder, "/", name].concat().into()),
+        }
+    }
+
+    pub fn parent(&self) -> Self {
+        self.join("..")
+    }
+
+    /// The last component.
+    pub fn name(&self) -> &str {
+        self.0.rsplit_once('/').map_or(&self.0, |(_, name)| name)
+    }
+
+    /// The last component without its extension.
+    pub fn stem(&self) -> &str {
+        split_extension(self.name()).0
+    }
+
+    /// The extension without its dot, or `""`.
+    pub fn extension(&self) -> &str {
+        split_extension(self.name()).1
+    }
+
+    /// The part below `folder`: empty for the folder itself, `None` for a path outside it.
+    pub fn below(&self, folder: &FilePath) -> Option<&str> {
+        let rest = self.0.strip_prefix(folder.as_str())?;
+        let rest = match folder.as_str() {
+            "" if self.is_absolute() => return None,
+            "" | "/" => rest,
+            _ if rest.is_empty() => rest,
+            _ => rest.strip_prefix('/')?,
+        };
+        (rest != ".." && !rest.starts_with("../")).then_some(rest)
+    }
+
+    /// The way from `folder` to this path; empty if they are the same. An absolute path stays so.
+    pub fn relative_to(&self, folder: &FilePath, root: &Utf8Path) -> String {
+        match self.below(folder) {
+            Some(rest) => rest.to_owned(),
+            None if self.is_absolute() => self.0.to_string(),
+            None => between(folder.absolute(root).as_str(), self.absolute(root).as_str()),
+        }
+    }
+
+    pub fn absolute(&self, root: &Utf8Path) -> Utf8PathBuf {
+        match self.as_str() {
+            "" => root.to_owned(),
+            outside if outside.starts_with("..") => Self::new(root.join(outside).as_str()).as_str().into(),
+            inside => root.join(inside),
+        }
+    }
+}
+
+/// Splits a file name at its last dot. A leading dot starts no extension.
+pub fn split_extension(name: &str) -> (&str, &str) {
+    match name.rsplit_once('.') {
+        Some((stem, extension)) if !stem.is_empty() => (stem, extension),
+        _ => (name, ""),
+    }
+}
+
+/// The relative path between two normal absolute paths.
+fn between(from: &str, to: &str) -> String {
+    let from: Vec<&str> = from.split('/').filter(|part| !part.is_empty()).collect();
+    let to: Vec<&str> = to.split('/').filter(|part| !part.is_empty()).collect();
+    let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
+    let mut parts = vec![".."; from.len() - shared];
+    parts.extend(&to[shared..]);
+    parts.join("/")
+}
+
+impl fmt::Display for FilePath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.0.is_empty() { "." } else { &self.0 })
+    }
+}
+
+impl fmt::Debug for FilePath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn normalises_lexically() {
+        for (typed, normal) in [("./a//b/../c/", "a/c"), ("a/../..", ".."), ("/../a", "/a"), (".", "")] {
+            assert_eq!(FilePath::new(typed).as_str(), normal);
+        }
+        assert_eq!(FilePath::root().parent().as_str(), "..");
+    }
+
+    #[test]
+    fn a_name_prefix_is_not_a_folder() {
+        let below =
+            |path: &str, folder: &str| FilePath::new(path).below(&FilePath::new(folder)).map(str::to_owned);
+        assert_eq!(below("App/a", "App").as_deref(), Some("a"));
+        assert_eq!(below("AppTests/a", "App"), None);
+        assert_eq!(below("../a", ""), None);
+        assert_eq!(below("../../a", ".."), None);
+        assert_eq!(below("/a", ""), None);
+    }
+
+    #[test]
+    fn finds_the_way_back_into_the_root() {
+        let root = Utf8Path::new("/src/shop");
+        assert_eq!(FilePath::new("App/a").relative_to(&FilePath::new("../kit"), root), "../shop/App/a");
+        assert_eq!(FilePath::new("App").relative_to(&FilePath::new("Features/Cart"), root), "../../App");
+        assert_eq!(FilePath::from_absolute("/src/kit/a".into(), root).as_str(), "../kit/a");
+    }
+}

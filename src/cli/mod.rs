@@ -1,0 +1,92 @@
+//! Arguments and all printing. Each command has a file, with its options and its help.
+
+mod cache;
+mod completions;
+mod generate;
+mod graph;
+mod hash;
+mod import;
+mod init;
+mod install;
+mod lint;
+mod schema;
+mod test;
+mod ui;
+
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use camino::Utf8PathBuf;
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  forge init                            Start a workspace in this folder
+  forge generate --cache-profile ci     Write the Xcode workspace, with cached targets as binaries
+  forge cache warm                      Build and store what the cache lacks
+  forge hash diff before.json           Say what changed since `forge hash cache --save before.json`";
+
+/// Generates Xcode workspaces from forge.toml, with unchanged targets replaced by cached binaries
+#[derive(Parser)]
+#[command(name = "forge", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(flatten)]
+    global: Global,
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// Options that every command takes.
+#[derive(clap::Args)]
+pub struct Global {
+    /// Act as if started in this folder
+    #[arg(long, global = true, value_name = "DIR", value_hint = clap::ValueHint::DirPath, display_order = 100)]
+    path: Option<Utf8PathBuf>,
+}
+
+impl Global {
+    /// The absolute, symlink-free form of `--path`, or of the current folder.
+    fn folder(&self) -> Result<Utf8PathBuf> {
+        let given = self.path.as_deref().unwrap_or(".".into());
+        given.canonicalize_utf8().with_context(|| format!("cannot open the folder '{given}'"))
+    }
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Generate(generate::Args),
+    Hash(hash::Args),
+    Cache(cache::Args),
+    Test(test::Args),
+    Install(install::Args),
+    Graph(graph::Args),
+    Lint(lint::Args),
+    Init(init::Args),
+    Import(import::Args),
+    Schema(schema::Args),
+    Completions(completions::Args),
+}
+
+pub fn run() -> ExitCode {
+    let Cli { global, command } = Cli::parse();
+    let outcome = match command {
+        Command::Generate(args) => generate::run(&global, args),
+        Command::Hash(args) => hash::run(&global, args),
+        Command::Cache(args) => cache::run(&global, args),
+        Command::Test(args) => test::run(&global, args),
+        Command::Install(args) => install::run(&global, args),
+        Command::Graph(args) => graph::run(&global, args),
+        Command::Lint(args) => lint::run(&global, args),
+        Command::Init(args) => init::run(&global, args),
+        Command::Import(args) => import::run(&global, args),
+        Command::Schema(args) => schema::run(&global, args),
+        Command::Completions(args) => completions::run(&global, args),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            ui::report_failure(&error);
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! The workspace as every stage sees it.
+//!
+//! Ids follow load order, so they never reach a hash or an output file.
+
+mod node;
+mod platform;
+mod product;
+mod scheme;
+mod settings;
+mod target;
+
+use std::ops::{Index, IndexMut};
+
+use camino::Utf8PathBuf;
+
+pub use self::{node::*, platform::*, product::*, scheme::*, settings::*, target::*};
+use crate::base::path::FilePath;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ProjectId(pub u32);
+
+impl ProjectId {
+    /// The project of the root manifest.
+    pub const ROOT: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Graph {
+    /// Absolute. Every [`FilePath`] is relative to it.
+    pub root: Utf8PathBuf,
+    pub name: String,
+    /// The folder that holds the `.xcworkspace`: the root, except while warming.
+    pub output: FilePath,
+    /// Debug, Release, then the custom ones by name. Every project has all of them.
+    pub configurations: Vec<Configuration>,
+    pub projects: Vec<Project>,
+    pub nodes: Vec<Node>,
+    pub schemes: Vec<Scheme>,
+    /// Packages that Xcode resolves itself, by name.
+    pub packages: Vec<XcodePackage>,
+}
+
+impl Graph {
+    pub fn new(root: Utf8PathBuf, name: String) -> Self {
+        let configuration = |name: &str, variant| Configuration { name: name.into(), variant };
+        Self {
+            root,
+            name,
+            output: FilePath::root(),
+            configurations: vec![
+                configuration("Debug", Variant::Debug),
+                configuration("Release", Variant::Release),
+            ],
+            projects: Vec::new(),
+            nodes: Vec::new(),
+            schemes: Vec::new(),
+            packages: Vec::new(),
+        }
+    }
+
+    pub fn add(&mut self, node: Node) -> NodeId {
+        self.nodes.push(node);
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn add_project(&mut self, project: Project) -> ProjectId {
+        self.projects.push(project);
+        ProjectId(self.projects.len() as u32 - 1)
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    pub fn targets(&self) -> impl Iterator<Item = (NodeId, &Target)> {
+        self.ids().filter_map(|id| Some((id, self[id].target()?)))
+    }
+
+    pub fn workspace_bundle(&self) -> FilePath {
+        self.output.child(&format!("{}.xcworkspace", self.name))
+    }
+
+    /// How a build setting of `project` spells `path`, before any quoting.
+    pub fn setting_path(&self, project: ProjectId, path: &FilePath) -> String {
+        let project = &self[project];
+        // A package's checkout may be a symlink, which `..` would climb out of on the wrong side.
+        if path.is_absolute() || (project.package.is_some() && path.below(&project.folder).is_none()) {
+            return path.absolute(&self.root).into();
+        }
+        match path.relative_to(&project.folder, &self.root).as_str() {
+            "" => "$(SRCROOT)".to_owned(),
+            relative => ["$(SRCROOT)/", relative].concat(),
+        }
+    }
+}
+
+impl Index<NodeId> for Graph {
+    type Output = Node;
+    fn index(&self, id: NodeId) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl IndexMut<NodeId> for Graph {
+    fn index_mut(&mut self, id: NodeId) -> &mut Node {
+        &mut self.nodes[id.index()]
+    }
+}
+
+impl Index<ProjectId> for Graph {
+    type Output = Project;
+    fn index(&self, id: ProjectId) -> &Project {
+        &self.projects[id.index()]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Configuration {
+    pub name: String,
+    pub variant: Variant,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variant {
+    Debug,
+    Release,
+}
+
+#[derive(Clone, Debug)]
+pub struct Project {
+    pub name: String,
+    /// `SRCROOT`: the folder of the manifest or of the package.
+    pub folder: FilePath,
+    /// The folder that holds the `.xcodeproj` and its `Derived`. It differs from `folder` for
+    /// packages, whose checkouts stay untouched, and while warming.
+    pub output: FilePath,
+    pub settings: SettingsStack,
+    pub development_region: String,
+    /// Shown in the navigator and never built.
+    pub additional_files: Vec<FilePath>,
+    /// Set for the project of a Swift package.
+    pub package: Option<PackageOrigin>,
+}
+
+impl Project {
+    pub fn new(name: String, folder: FilePath) -> Self {
+        Self {
+            name,
+            output: folder.clone(),
+            folder,
+            settings: SettingsStack::default(),
+            development_region: "en".into(),
+            additional_files: Vec::new(),
+            package: None,
+        }
+    }
+
+    pub fn bundle(&self) -> FilePath {
+        self.output.child(&format!("{}.xcodeproj", self.name))
+    }
+
+    pub fn derived(&self) -> FilePath {
+        self.output.child("Derived")
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct PackageOrigin {
+    pub identity: String,
+    /// A revision or registry version that stands in for the bytes of the package's files. Local
+    /// and edited packages have none: they count as internal and are hashed by content.
+    pub pin: Option<String>,
+}
+
+/// A package that Xcode resolves and builds itself.
+#[derive(Clone, Debug)]
+pub struct XcodePackage {
+    pub name: String,
+    pub source: XcodePackageSource,
+}
+
+#[derive(Clone, Debug)]
+pub enum XcodePackageSource {
+    Remote { url: String, requirement: Requirement },
+    Local(FilePath),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Requirement {
+    UpToNextMajor(String),
+    UpToNextMinor(String),
+    Range { from: String, below: String },
+    Exact(String),
+    Branch(String),
+    Revision(String),
+}

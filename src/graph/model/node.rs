@@ -1,0 +1,250 @@
+//! The things that can be depended on, and the edges between them.
+
+use super::{NodeId, PlatformSet, Product, ProjectId, Target};
+use crate::base::diagnostic::Location;
+use crate::base::path::FilePath;
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// Unique among targets and foreign builds. Other nodes are named after their file or product.
+    pub name: String,
+    pub kind: NodeKind,
+    pub dependencies: Vec<Edge>,
+    pub tags: Vec<String>,
+    /// Where the manifest declares it.
+    pub origin: Option<Location>,
+    /// Changed by the focus and replacement mappers. No node is ever removed, so ids stay valid.
+    pub presence: Presence,
+}
+
+#[derive(Clone, Debug)]
+pub enum NodeKind {
+    Target(Box<Target>),
+    Foreign(Box<ForeignBuild>),
+    /// A vendored xcframework, framework or library; one node per path.
+    Prebuilt(Binary),
+    /// A system framework or library; the node's name is its file name, such as `libz.tbd`.
+    Sdk,
+    /// A product of a package that Xcode resolves; the node's name is the product's.
+    Package(PackageProduct),
+}
+
+#[derive(Clone, Debug)]
+pub enum Presence {
+    Source,
+    /// Gone from its project; this entry of the cache is used wherever its product was.
+    Replaced(Binary),
+    Pruned,
+}
+
+impl Node {
+    pub fn new(name: impl Into<String>, kind: NodeKind) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            dependencies: Vec::new(),
+            tags: Vec::new(),
+            origin: None,
+            presence: Presence::Source,
+        }
+    }
+
+    pub fn target(&self) -> Option<&Target> {
+        match &self.kind {
+            NodeKind::Target(target) => Some(target),
+            _ => None,
+        }
+    }
+
+    pub fn target_mut(&mut self) -> Option<&mut Target> {
+        match &mut self.kind {
+            NodeKind::Target(target) => Some(target),
+            _ => None,
+        }
+    }
+
+    pub fn foreign(&self) -> Option<&ForeignBuild> {
+        match &self.kind {
+            NodeKind::Foreign(build) => Some(build),
+            _ => None,
+        }
+    }
+
+    pub fn product(&self) -> Option<Product> {
+        self.target().map(|target| target.product)
+    }
+
+    /// The project of a target or foreign build; other nodes have none.
+    pub fn project(&self) -> Option<ProjectId> {
+        self.target().map(|target| target.project).or(self.foreign().map(|build| build.project))
+    }
+
+    /// Whether this is a target or foreign build that its Xcode project still builds.
+    pub fn is_in_project(&self) -> bool {
+        self.project().is_some() && matches!(self.presence, Presence::Source)
+    }
+
+    /// The file on disk that consumers use, unless Xcode builds or supplies the node itself.
+    pub fn binary(&self) -> Option<&Binary> {
+        match (&self.presence, &self.kind) {
+            (Presence::Replaced(binary), _) | (_, NodeKind::Prebuilt(binary)) => Some(binary),
+            (_, NodeKind::Foreign(build)) => Some(&build.output),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub to: NodeId,
+    /// The platforms on which the dependency holds.
+    pub platforms: PlatformSet,
+    pub link: Link,
+    pub origin: Option<Location>,
+}
+
+impl Edge {
+    pub fn to(node: NodeId) -> Self {
+        Self { to: node, platforms: PlatformSet::ALL, link: Link::Required, origin: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Link {
+    None,
+    Optional,
+    Required,
+}
+
+impl Link {
+    pub const ALL: [Self; 3] = [Self::Required, Self::Optional, Self::None];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Optional => "optional",
+            Self::Required => "required",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Linkage {
+    Static,
+    Dynamic,
+}
+
+impl Linkage {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Static => "static",
+            Self::Dynamic => "dynamic",
+        }
+    }
+}
+
+/// Something built outside the workspace: vendored, made by a foreign build, or from the cache.
+#[derive(Clone, Debug)]
+pub struct Binary {
+    pub path: FilePath,
+    pub form: BinaryForm,
+    /// Bundles and macros, which are never linked, count as static.
+    pub linkage: Linkage,
+    /// For a library: the folder of its headers.
+    pub public_headers: Option<FilePath>,
+    /// For a library: its Clang module map, or its `.swiftmodule`.
+    pub module_map: Option<FilePath>,
+}
+
+impl Binary {
+    pub fn new(path: FilePath, form: BinaryForm, linkage: Linkage) -> Self {
+        Self { path, form, linkage, public_headers: None, module_map: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryForm {
+    XcFramework,
+    Framework,
+    Library,
+    Bundle,
+    /// A macro's compiler plugin.
+    Executable,
+}
+
+impl BinaryForm {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::XcFramework => "xcframework",
+            Self::Framework => "framework",
+            Self::Library => "library",
+            Self::Bundle => "bundle",
+            Self::Executable => "executable",
+        }
+    }
+}
+
+/// A script that makes a binary with another build system.
+#[derive(Clone, Debug)]
+pub struct ForeignBuild {
+    pub project: ProjectId,
+    pub script: ScriptBody,
+    pub output: Binary,
+    /// What the manifest says; `output.linkage` is this, or else what was read from the binary.
+    pub declared_linkage: Option<Linkage>,
+    pub inputs: Inputs,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ScriptBody {
+    Inline(String),
+    File(FilePath),
+}
+
+/// What a hash covers beyond the files that Xcode builds.
+#[derive(Clone, Debug, Default)]
+pub struct Inputs {
+    /// Folders and globs are expanded already. Sorted, without repeats.
+    pub files: Vec<FilePath>,
+    /// Shell commands whose standard output is hashed.
+    pub scripts: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct PackageProduct {
+    /// Index into [`super::Graph::packages`]. Without one, Xcode finds the product by its name.
+    pub package: Option<usize>,
+    pub kind: PackageProductKind,
+    /// What fixes the code Xcode will build: pinned revisions, and the files of local packages.
+    /// `None` while nothing does, which keeps dependents out of the cache.
+    pub state: Option<PackageState>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PackageProductKind {
+    /// Linked like static code, which is what Xcode makes of an automatic library.
+    Library,
+    /// Linked and embedded.
+    DynamicLibrary,
+    /// A build plugin: a dependency of the target, never linked.
+    Plugin,
+}
+
+impl PackageProductKind {
+    pub const ALL: [Self; 3] = [Self::Library, Self::DynamicLibrary, Self::Plugin];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Library => "library",
+            Self::DynamicLibrary => "dynamic-library",
+            Self::Plugin => "plugin",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct PackageState {
+    /// Identity and revision of every pin in `Package.resolved`, sorted.
+    pub pins: Vec<(String, String)>,
+    pub files: Vec<FilePath>,
+}

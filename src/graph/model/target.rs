@@ -1,0 +1,323 @@
+//! A target that Xcode builds. Every list of files is sorted by path and has no repeats.
+
+use std::collections::BTreeMap;
+
+use super::{
+    Deployment, Inputs, NodeId, PlatformSet, Product, ProjectId, ScriptBody, Settings, SettingsStack,
+};
+use crate::base::path::FilePath;
+
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub project: ProjectId,
+    pub product: Product,
+    pub product_name: String,
+    pub bundle_id: String,
+    pub platforms: Deployment,
+    pub sources: Vec<Source>,
+    pub headers: Vec<Header>,
+    pub resources: Vec<Resource>,
+    pub buildable_folders: Vec<BuildableFolder>,
+    pub copy_files: Vec<CopyFiles>,
+    pub scripts: Vec<Script>,
+    pub module_map: Option<ModuleMap>,
+    pub bridging_header: Option<FilePath>,
+    /// `None` means the default one for a wrapper, until the mappers have written it.
+    pub info_plist: Option<PlistSource>,
+    pub entitlements: Option<PlistSource>,
+    pub settings: SettingsStack,
+    /// Folders that the target and everything above it search for headers.
+    pub exported_header_folders: Vec<FilePath>,
+    /// Whether a target with resources gets `Bundle.module`.
+    pub bundle_accessor: bool,
+    /// The generated bundle target that carries this target's resources.
+    pub resource_bundle: Option<NodeId>,
+    /// For such a generated bundle: whose resources it carries.
+    pub resource_owner: Option<NodeId>,
+    /// Shown in the navigator and never built.
+    pub additional_files: Vec<FilePath>,
+    /// Declared extra inputs, and files that the build reads without any phase listing them.
+    pub hash_inputs: Inputs,
+    /// Filled in by the mappers, after hashing.
+    pub mapped: Mapped,
+}
+
+impl Target {
+    pub fn new(project: ProjectId, product: Product, product_name: String) -> Self {
+        Self {
+            project,
+            product,
+            product_name,
+            bundle_id: String::new(),
+            platforms: Deployment::new(),
+            sources: Vec::new(),
+            headers: Vec::new(),
+            resources: Vec::new(),
+            buildable_folders: Vec::new(),
+            copy_files: Vec::new(),
+            scripts: Vec::new(),
+            module_map: None,
+            bridging_header: None,
+            info_plist: None,
+            entitlements: None,
+            settings: SettingsStack::default(),
+            exported_header_folders: Vec::new(),
+            bundle_accessor: true,
+            resource_bundle: None,
+            resource_owner: None,
+            additional_files: Vec::new(),
+            hash_inputs: Inputs::default(),
+            mapped: Mapped::default(),
+        }
+    }
+
+    pub fn platform_set(&self) -> PlatformSet {
+        self.platforms.keys().copied().collect()
+    }
+
+    pub fn file_name(&self) -> String {
+        self.product.file_name(&self.product_name)
+    }
+
+    /// The name that `import` takes.
+    pub fn module_name(&self) -> String {
+        match self.settings.base.get("PRODUCT_MODULE_NAME").map(|name| name.joined()) {
+            Some(name) if !name.contains('$') => name,
+            _ => identifier(&self.product_name),
+        }
+    }
+
+    /// The listed sources, and everything in buildable folders.
+    pub fn member_files(&self) -> impl Iterator<Item = &FilePath> {
+        let synchronized = self.buildable_folders.iter().flat_map(|folder| &folder.files);
+        self.sources.iter().map(|source| &source.path).chain(synchronized)
+    }
+
+    pub fn has_swift(&self) -> bool {
+        self.member_files().any(|path| path.as_str().ends_with(".swift"))
+    }
+}
+
+/// Xcode's `c99extidentifier`: what a product's name becomes as a module's.
+pub fn identifier(name: &str) -> String {
+    let keep = |(index, c): (usize, char)| c.is_alphabetic() || (c.is_numeric() && index > 0);
+    name.chars().enumerate().map(|entry| if keep(entry) { entry.1 } else { '_' }).collect()
+}
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub path: FilePath,
+    /// Compiler flags for this file alone.
+    pub flags: Option<Box<str>>,
+    pub platforms: PlatformSet,
+    /// For a `.xcdatamodeld`.
+    pub model: Option<Box<ModelVersions>>,
+}
+
+impl Source {
+    pub fn new(path: FilePath) -> Self {
+        Self { path, flags: None, platforms: PlatformSet::ALL, model: None }
+    }
+}
+
+/// The versions of a Core Data model, as names inside its `.xcdatamodeld`.
+#[derive(Clone, Debug)]
+pub struct ModelVersions {
+    pub all: Vec<String>,
+    pub current: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub path: FilePath,
+    pub visibility: Visibility,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Visibility {
+    Public,
+    Private,
+    Project,
+    /// Found by a `sources` glob: shown in the navigator and hashed, but in no build phase.
+    Unlisted,
+}
+
+/// A file, or a folder that Xcode treats as one. Files in `.lproj` folders are listed singly.
+#[derive(Clone, Debug)]
+pub struct Resource {
+    pub path: FilePath,
+    /// A folder reference: copied whole, with its structure.
+    pub folder: bool,
+    pub platforms: PlatformSet,
+    /// For a `.xcdatamodeld`, which Xcode wants in the Sources phase.
+    pub model: Option<Box<ModelVersions>>,
+}
+
+impl Resource {
+    pub fn new(path: FilePath) -> Self {
+        Self { path, folder: false, platforms: PlatformSet::ALL, model: None }
+    }
+}
+
+/// A folder whose members Xcode finds by itself.
+#[derive(Clone, Debug)]
+pub struct BuildableFolder {
+    pub path: FilePath,
+    /// The members today. They are hashed, and never written to the project.
+    pub files: Vec<FilePath>,
+    /// Files left out of the target.
+    pub excluded: Vec<FilePath>,
+    pub public_headers: Vec<FilePath>,
+    pub private_headers: Vec<FilePath>,
+    pub flags: BTreeMap<FilePath, String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct CopyFiles {
+    pub name: String,
+    pub destination: Destination,
+    pub subpath: String,
+    pub files: Vec<Resource>,
+    /// Products of targets that this one depends on.
+    pub products: Vec<NodeId>,
+    pub code_sign: bool,
+    pub install_only: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Destination {
+    Absolute,
+    Products,
+    Wrapper,
+    Executables,
+    Resources,
+    JavaResources,
+    Frameworks,
+    SharedFrameworks,
+    SharedSupport,
+    Plugins,
+}
+
+impl Destination {
+    pub const ALL: [Self; 10] = [
+        Self::Absolute,
+        Self::Products,
+        Self::Wrapper,
+        Self::Executables,
+        Self::Resources,
+        Self::JavaResources,
+        Self::Frameworks,
+        Self::SharedFrameworks,
+        Self::SharedSupport,
+        Self::Plugins,
+    ];
+
+    /// The spelling in manifests.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Absolute => "absolute",
+            Self::Products => "products",
+            Self::Wrapper => "wrapper",
+            Self::Executables => "executables",
+            Self::Resources => "resources",
+            Self::JavaResources => "java-resources",
+            Self::Frameworks => "frameworks",
+            Self::SharedFrameworks => "shared-frameworks",
+            Self::SharedSupport => "shared-support",
+            Self::Plugins => "plugins",
+        }
+    }
+}
+
+/// A Run Script phase. Its paths are in Xcode's syntax, such as `$(SRCROOT)/a.txt`.
+#[derive(Clone, Debug)]
+pub struct Script {
+    pub name: String,
+    pub when: When,
+    pub body: ScriptBody,
+    pub shell: String,
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+    pub input_file_lists: Vec<String>,
+    pub output_file_lists: Vec<String>,
+    pub dependency_file: Option<String>,
+    pub install_only: bool,
+    pub always_run: bool,
+    pub show_environment: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum When {
+    Pre,
+    Post,
+}
+
+#[derive(Clone, Debug)]
+pub enum ModuleMap {
+    /// A file that declares a plain module; dependents are pointed at it.
+    Plain(FilePath),
+    /// A file that declares a `framework module`; Xcode copies it into the framework.
+    Framework(FilePath),
+    /// Generated, around this umbrella header.
+    UmbrellaHeader(FilePath),
+    /// Generated, around every header in this folder.
+    UmbrellaFolder(FilePath),
+}
+
+#[derive(Clone, Debug)]
+pub enum PlistSource {
+    File(FilePath),
+    /// Keys of a file to generate. In an Info.plist they extend the default.
+    Keys(plist::Dictionary),
+}
+
+/// What the mappers work out for the renderer.
+#[derive(Clone, Debug, Default)]
+pub struct Mapped {
+    /// Settings that the user's own override, as they override defaults.
+    pub settings: Settings,
+    /// Elements appended to list settings in every configuration, after the user's, so that no
+    /// override can lose them. They are in Xcode's syntax already.
+    pub appended: BTreeMap<&'static str, Vec<String>>,
+    pub wiring: Wiring,
+}
+
+impl Mapped {
+    pub fn append(&mut self, key: &'static str, elements: impl IntoIterator<Item = String>) {
+        let mut elements = elements.into_iter().peekable();
+        if elements.peek().is_some() {
+            self.appended.entry(key).or_default().extend(elements);
+        }
+    }
+}
+
+/// Which other nodes appear in which of a target's phases. No list holds a pruned node.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Wiring {
+    /// The Frameworks phase.
+    pub links: Vec<Use>,
+    /// Dynamic code that the product carries in its Frameworks folder.
+    pub embeds: Vec<Use>,
+    /// Extensions, clips, watch apps, services and plug-ins, each copied to its own place.
+    pub nested: Vec<Use>,
+    /// Bundles for the Resources phase.
+    pub bundles: Vec<Use>,
+    /// Products listed in the "Dependencies" phase, only so that Xcode builds them first.
+    pub ordered: Vec<Use>,
+    /// Xcframeworks listed in a phase only so that Xcode unpacks them where imports find them.
+    pub unpacked: Vec<Use>,
+    /// Explicit target dependencies: targets and foreign builds in any project, and products of
+    /// packages that Xcode resolves.
+    pub prerequisites: Vec<Use>,
+    /// The app that a test bundle runs in or drives.
+    pub host: Option<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Use {
+    pub node: NodeId,
+    /// [`PlatformSet::ALL`] if it holds on all of the consumer's platforms, else the ones where it
+    /// does. Never empty.
+    pub platforms: PlatformSet,
+    pub weak: bool,
+}

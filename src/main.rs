@@ -1,0 +1,25 @@
+//! forge generates Xcode workspaces. `docs/architecture.md` is the map of these modules.
+
+#![allow(dead_code, unused_imports)]
+
+mod base;
+mod cache;
+mod cli;
+mod effects;
+mod graph;
+mod hash;
+mod import;
+mod imports;
+mod load;
+mod manifest;
+mod mappers;
+mod scan;
+mod swiftpm;
+mod xcode;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    cli::run()
+}

@@ -1,0 +1,207 @@
+//! The tables of `forge.toml` outside targets and schemes.
+//!
+//! A field's key is its name in kebab-case. The doc comments are the JSON Schema's descriptions.
+
+use super::*;
+
+table! {
+    /// A forge manifest: the root of a workspace, or one of its members.
+    pub struct Document {
+        /// Marks the root manifest.
+        workspace: Option<Located<WorkspaceSpec>>,
+        /// Options of this manifest's Xcode project.
+        project: Option<ProjectSpec>,
+        /// Keys that every target starts from. The root's reach members too.
+        defaults: Option<TargetSpec>,
+        /// Named sets of target keys, for a target's `template`. The root's reach members too.
+        templates: Named<TargetSpec>,
+        /// Project-level build settings. Members inherit the root's and may override them.
+        settings: SettingsSpec,
+        /// Build configurations. The root adds to Debug and Release; members only adjust them.
+        configurations: Named<ConfigurationSpec>,
+        /// The targets of this project. Names are unique across the workspace.
+        targets: Named<TargetSpec>,
+        /// Binaries that a script makes with another build system.
+        foreign_builds: Named<ForeignBuildSpec>,
+        /// Custom shared schemes. One with a target's name replaces that target's automatic scheme.
+        schemes: Named<SchemeSpec>,
+        /// Swift packages that Xcode resolves itself, for `{ package = … }` dependencies.
+        packages: Named<PackageSpec>,
+        /// How the packages in Package.swift become targets, for `{ external = … }`. Root only.
+        external: Option<Located<ExternalSpec>>,
+        /// The binary cache. Root only.
+        cache: Option<Located<CacheSpec>>,
+        /// Exceptions for `forge lint`. Root only.
+        lint: Option<Located<LintSpec>>,
+    }
+
+    /// The workspace.
+    pub struct WorkspaceSpec {
+        /// Names the `.xcworkspace`, and the `.xcodeproj` of the root manifest's targets.
+        name: Text,
+        /// Folders with a forge.toml of their own, as paths or globs; `!` excludes.
+        members: Vec<Text>,
+    }
+
+    /// One Xcode project.
+    pub struct ProjectSpec {
+        /// Names the `.xcodeproj`. By default the member's folder, or the workspace.
+        name: Option<Text>,
+        /// The language of unlocalised resources. By default the root's, or `en`.
+        development_region: Option<Text>,
+        /// Files to show in the navigator without building them.
+        additional_files: Vec<Text>,
+    }
+
+    /// A build configuration at project level.
+    pub struct ConfigurationSpec {
+        /// Which defaults it starts from. Required for a new configuration.
+        variant: Option<Located<Variant>>,
+        /// An xcconfig file that lies beneath the settings.
+        xcconfig: Option<Text>,
+        /// Build settings for this configuration alone.
+        settings: SettingsSpec,
+    }
+
+    /// A binary that a script makes with another build system.
+    pub struct ForeignBuildSpec {
+        /// Shell commands, run in `SRCROOT` with `SRCROOT` and `CONFIGURATION` set.
+        script: Option<Text>,
+        /// A script file, in place of `script`.
+        script_path: Option<Text>,
+        /// What the script leaves behind.
+        output: Located<OutputSpec>,
+        /// How the output links. Otherwise it is read from the binary.
+        linking: Option<Linkage>,
+        /// All that decides the output's contents.
+        cache_inputs: Vec<Located<InputSpec>>,
+        /// Labels for `tag:NAME` and for cache profiles.
+        tags: Vec<String>,
+    }
+
+    /// A foreign build's output: exactly one of `xcframework`, `framework` and `library`.
+    pub struct OutputSpec {
+        /// The path of an `.xcframework`.
+        xcframework: Option<Text>,
+        /// The path of a `.framework`.
+        framework: Option<Text>,
+        /// The path of a `.a` or `.dylib`.
+        library: Option<Text>,
+        /// With `library`: the folder of its headers.
+        public_headers: Option<Text>,
+        /// With `library`: its module map or `.swiftmodule`.
+        swift_module_map: Option<Text>,
+    }
+
+    /// An input of a hash: exactly one of these keys.
+    pub struct InputSpec {
+        /// A file.
+        file: Option<Text>,
+        /// Every file below a folder.
+        folder: Option<Text>,
+        /// The files that match a glob.
+        glob: Option<Text>,
+        /// A shell command whose standard output is hashed.
+        script: Option<Text>,
+    }
+
+    /// A package that Xcode resolves: a `path`, or a `url` with exactly one requirement.
+    pub struct PackageSpec {
+        /// The repository of a remote package.
+        url: Option<Text>,
+        /// The folder of a local package.
+        path: Option<Text>,
+        /// This version, up to the next major one.
+        from: Option<Text>,
+        /// This version, up to the next minor one.
+        up_to_next_minor: Option<Text>,
+        /// Two versions: the lowest allowed, and the first that is not.
+        range: Option<Located<Vec<Text>>>,
+        /// Exactly this version.
+        exact: Option<Text>,
+        /// The tip of this branch.
+        branch: Option<Text>,
+        /// This commit.
+        revision: Option<Text>,
+        /// The products it supplies. Needed only where several packages leave that unclear.
+        products: Vec<String>,
+    }
+
+    /// The packages that forge builds and caches as targets.
+    pub struct ExternalSpec {
+        /// The folder of Package.swift. By default the workspace root.
+        path: Option<Text>,
+        /// SwiftPM's scratch folder. By default `.build` beside Package.swift.
+        scratch_path: Option<Text>,
+        /// The product type of libraries that leave the choice open. By default `static-framework`.
+        product: Option<Located<Product>>,
+        /// Product types by the name of a package's target or product.
+        products: Named<Located<Product>>,
+        /// Build settings for every package's project.
+        settings: SettingsSpec,
+        /// Build settings by the name of a package's target.
+        target_settings: Named<SettingsSpec>,
+    }
+
+    /// The binary cache.
+    pub struct CacheSpec {
+        /// The profile that `generate` uses when nothing else chooses one.
+        default_profile: Option<Text>,
+        /// The configuration that binaries are built and hashed for. By default Debug.
+        default_configuration: Option<Text>,
+        /// Custom profiles.
+        profiles: Named<ProfileSpec>,
+        /// A cache that the team shares.
+        remote: Option<RemoteSpec>,
+    }
+
+    /// Which targets may be replaced by binaries.
+    pub struct ProfileSpec {
+        /// What is allowed before the lists apply. By default `only-external`.
+        base: Option<ProfileBase>,
+        /// Also allow these targets.
+        targets: Vec<Text>,
+        /// Also allow the targets with these tags.
+        tags: Vec<Text>,
+        /// Never replace these: target names, or `tag:NAME`.
+        except: Vec<Text>,
+        /// Whether what a listed target depends on counts as listed.
+        include_dependencies: Option<bool>,
+    }
+
+    /// A remote cache. Its secrets come from the environment only.
+    pub struct RemoteSpec {
+        /// `s3://bucket/prefix`, `https://…`, `http://…` or `file:///…`.
+        url: Option<Text>,
+        /// Whether `cache warm` and `test` upload their results.
+        push: Option<bool>,
+    }
+
+    /// Findings that `forge lint` should accept. Each entry is `Module` or `Target:Module`.
+    pub struct LintSpec {
+        /// Imports that need no declared dependency.
+        allow_undeclared: Vec<Text>,
+        /// Dependencies that need no import.
+        allow_unused: Vec<Text>,
+    }
+}
+
+/// The built-in cache profiles, which are also what custom ones start from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ProfileBase {
+    OnlyExternal,
+    AllPossible,
+    None,
+}
+
+impl ProfileBase {
+    pub const ALL: [Self; 3] = [Self::OnlyExternal, Self::AllPossible, Self::None];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::OnlyExternal => "only-external",
+            Self::AllPossible => "all-possible",
+            Self::None => "none",
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! TOML to typed values with spans; defaults and templates. Knows nothing of Xcode.
+
+mod document;
+mod layer;
+mod parse;
+mod read;
+mod schema;
+mod scheme;
+mod table;
+mod target;
+mod values;
+
+use self::table::table;
+pub use self::{document::*, layer::Layers, parse::*, schema::json_schema, scheme::*, target::*, values::*};
+use crate::base::diagnostic::Located;
+use crate::graph::{Destination, Link, Linkage, PackageProductKind, Platform, Product, Variant, When};

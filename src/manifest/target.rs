@@ -1,0 +1,183 @@
+//! The keys of a target, which `[defaults]` and templates share.
+
+use super::*;
+
+table! {
+    /// A target. It takes `[defaults]`, then its templates, then its own keys: scalars replace,
+    /// tables merge and lists append. `{name}` in any text is the target's name.
+    pub struct TargetSpec {
+        /// The templates to apply, in order.
+        template: OneOrMany<Text>,
+        /// What the target builds.
+        product: Option<Located<Product>>,
+        /// The name of the product and of its module. By default the target's.
+        product_name: Option<Text>,
+        /// The bundle identifier.
+        bundle_id: Option<Text>,
+        /// Each platform with its deployment version. Replaces, rather than merges with, earlier ones.
+        platforms: Option<Located<PlatformsSpec>>,
+        /// Files to compile, as paths, folders or globs; `!` excludes.
+        sources: Vec<SourceSpec>,
+        /// Files to copy or compile into the product, as paths, folders or globs; `!` excludes.
+        resources: Vec<Located<ResourceSpec>>,
+        /// Headers by visibility.
+        headers: Option<HeadersSpec>,
+        /// A Clang module map for the target's headers.
+        module_map: Option<Text>,
+        /// The header that shows Objective-C and C to the target's Swift.
+        bridging_header: Option<Text>,
+        /// A file, or a table of keys that extends the default Info.plist.
+        info_plist: Option<PlistSpec>,
+        /// A file, or a table of entitlements.
+        entitlements: Option<PlistSpec>,
+        /// What the target needs: a name, or a table for any other kind of dependency.
+        dependencies: Vec<Located<DependencySpec>>,
+        /// Build settings for every configuration.
+        settings: SettingsSpec,
+        /// Build settings and an xcconfig file by configuration.
+        configurations: Named<TargetConfigurationSpec>,
+        /// Run Script phases.
+        scripts: Vec<Located<ScriptSpec>>,
+        /// Copy Files phases.
+        copy_files: Vec<CopyFilesSpec>,
+        /// Folders whose members Xcode finds by itself. Needs Xcode 16.
+        buildable_folders: Vec<BuildableFolderSpec>,
+        /// Files to show in the navigator without building them.
+        additional_files: Vec<Text>,
+        /// Anything else that decides what the target builds.
+        hash_inputs: Vec<Located<InputSpec>>,
+        /// Set to false to do without the generated `Bundle.module`.
+        bundle_accessor: Option<bool>,
+        /// Labels for `tag:NAME` and for cache profiles.
+        tags: Vec<String>,
+    }
+
+    /// Source files.
+    pub struct SourceSpec or string as glob {
+        /// A path, a folder or a glob.
+        glob: Text,
+        /// Compiler flags for these files alone.
+        flags: Option<String>,
+        /// Compile them only for these platforms.
+        platforms: Option<Located<Vec<Platform>>>,
+    }
+
+    /// Resources: exactly one of `glob` and `folder`.
+    pub struct ResourceSpec or string as glob {
+        /// A path, a folder or a glob. Files land side by side in the product.
+        glob: Option<Text>,
+        /// A folder to copy whole, with its structure.
+        folder: Option<Text>,
+        /// Include them only for these platforms.
+        platforms: Option<Located<Vec<Platform>>>,
+    }
+
+    /// Headers, as paths, folders or globs. One that is listed twice takes the wider visibility.
+    pub struct HeadersSpec {
+        /// Headers that other targets may include.
+        public: Vec<Text>,
+        /// Headers that ship in a framework's PrivateHeaders.
+        private: Vec<Text>,
+        /// Headers for this target alone.
+        project: Vec<Text>,
+    }
+
+    /// A dependency: exactly one of `target`, `external`, `package`, `xcframework`, `framework`,
+    /// `library` and `sdk`.
+    pub struct DependencySpec or string as target {
+        /// A target or foreign build, in any project.
+        target: Option<Text>,
+        /// A product of a package in Package.swift, built and cached by forge.
+        external: Option<Text>,
+        /// A product of a package in `[packages]`, which Xcode resolves.
+        package: Option<Text>,
+        /// The path of a prebuilt `.xcframework`.
+        xcframework: Option<Text>,
+        /// The path of a prebuilt `.framework`.
+        framework: Option<Text>,
+        /// The path of a prebuilt `.a` or `.dylib`.
+        library: Option<Text>,
+        /// A system framework or library, such as `StoreKit.framework` or `libc++.tbd`.
+        sdk: Option<Text>,
+        /// With `library`: the folder of its headers.
+        public_headers: Option<Text>,
+        /// With `library`: its module map or `.swiftmodule`.
+        swift_module_map: Option<Text>,
+        /// With `package`: what the product is. By default `library`.
+        kind: Option<Located<PackageProductKind>>,
+        /// Depend on it only for these platforms.
+        platforms: Option<Located<Vec<Platform>>>,
+        /// `optional` links weakly; `none` builds and embeds without linking.
+        link: Option<Link>,
+    }
+
+    /// A target's part of one configuration.
+    pub struct TargetConfigurationSpec {
+        /// An xcconfig file that lies beneath the target's settings.
+        xcconfig: Option<Text>,
+        /// Build settings for this configuration alone.
+        settings: SettingsSpec,
+    }
+
+    /// A Run Script phase: exactly one of `script` and `script-path`.
+    pub struct ScriptSpec {
+        /// The phase's title.
+        name: Option<String>,
+        /// Before compiling, or after everything else. By default `post`.
+        when: Option<When>,
+        /// The commands.
+        script: Option<Text>,
+        /// A script file to run.
+        script_path: Option<Text>,
+        /// The interpreter. By default `/bin/sh`.
+        shell: Option<String>,
+        /// What it reads: paths, globs, or paths that start with a build setting.
+        inputs: Vec<Text>,
+        /// What it writes. Without any, it runs in every build.
+        outputs: Vec<Text>,
+        /// `.xcfilelist` files that name more inputs.
+        input_file_lists: Vec<Text>,
+        /// `.xcfilelist` files that name more outputs.
+        output_file_lists: Vec<Text>,
+        /// A Makefile-style `.d` file in which it reports what it read.
+        dependency_file: Option<Text>,
+        /// Run it only when archiving or installing.
+        install_only: Option<bool>,
+        /// Run it in every build, even if its outputs are up to date.
+        always_run: Option<bool>,
+        /// Set to false to keep the environment out of the build log.
+        show_environment: Option<bool>,
+    }
+
+    /// A Copy Files phase.
+    pub struct CopyFilesSpec {
+        /// The phase's title.
+        name: Option<String>,
+        /// Where in the product the files go.
+        destination: Destination,
+        /// A folder below the destination.
+        subpath: Option<String>,
+        /// What to copy, written like `resources`.
+        files: Vec<Located<ResourceSpec>>,
+        /// Targets whose products to copy. They are built first.
+        products: Vec<Text>,
+        /// Sign the copies.
+        code_sign: Option<bool>,
+        /// Copy only when archiving or installing.
+        install_only: Option<bool>,
+    }
+
+    /// A folder whose members Xcode finds by itself. Its globs are relative to the folder.
+    pub struct BuildableFolderSpec or string as path {
+        /// The folder.
+        path: Text,
+        /// Files to leave out of the target.
+        exclude: Vec<Text>,
+        /// Headers that other targets may include.
+        public_headers: Vec<Text>,
+        /// Headers that ship in a framework's PrivateHeaders.
+        private_headers: Vec<Text>,
+        /// Compiler flags by path or glob.
+        flags: Named<String>,
+    }
+}

@@ -1,0 +1,119 @@
+//! The digests of files' bytes, read only when the stat cache cannot vouch for them.
+
+use std::cell::RefCell;
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::fd::OwnedFd;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use rustix::fs::{AtFlags, FileType, Mode, OFlags};
+
+use super::ScanError;
+use super::stat_cache::{Stamp, StatCache};
+use crate::base::path::FilePath;
+use crate::hash::Digest;
+
+pub struct Contents {
+    root: Utf8PathBuf,
+    cache: StatCache,
+    asked: AtomicUsize,
+}
+
+/// What a hash needs to know of one path.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Content {
+    File { digest: Digest, executable: bool },
+    Folder,
+}
+
+/// Reads files one after another, keeping the last folder open: the kernel then resolves one name
+/// for each file instead of a whole path.
+pub struct Reader<'a> {
+    contents: &'a Contents,
+    folder: Option<(String, OwnedFd)>,
+    asked: usize,
+}
+
+impl Contents {
+    /// With `writable` false, nothing is written to the workspace.
+    pub fn open(root: &Utf8Path, writable: bool) -> Self {
+        Self { root: root.to_owned(), cache: StatCache::load(root, writable), asked: AtomicUsize::new(0) }
+    }
+
+    pub fn reader(&self) -> Reader<'_> {
+        Reader { contents: self, folder: None, asked: 0 }
+    }
+
+    /// Saves the stat cache. `whole_workspace` says that every file in use has been asked for.
+    pub fn save(self, whole_workspace: bool) {
+        self.cache.save(whole_workspace.then_some(self.asked.into_inner()));
+    }
+}
+
+impl Reader<'_> {
+    pub fn read(&mut self, path: &FilePath) -> Result<Content, ScanError> {
+        self.asked += 1;
+        self.content(path.as_str()).map_err(|error| ScanError::Unreadable { path: path.clone(), error })
+    }
+
+    fn content(&mut self, path: &str) -> io::Result<Content> {
+        let cache = &self.contents.cache;
+        let (parent, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+        let name = if name.is_empty() { "." } else { name };
+        let folder = match &mut self.folder {
+            Some((open, folder)) if open == parent => &*folder,
+            slot => {
+                let absolute = FilePath::new(parent).absolute(&self.contents.root);
+                let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
+                &slot
+                    .insert((parent.to_owned(), rustix::fs::open(absolute.as_str(), flags, Mode::empty())?))
+                    .1
+            }
+        };
+        let file =
+            |stat: &rustix::fs::Stat, digest| Content::File { digest, executable: stat.st_mode & 0o100 != 0 };
+        if !cache.is_empty() {
+            let stat = rustix::fs::statat(folder, name, AtFlags::empty())?;
+            if let Some(digest) = cache.get(path, &Stamp::of(&stat)) {
+                return Ok(file(&stat, digest));
+            }
+        }
+        cache.start_clock();
+        let flags = OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NONBLOCK;
+        let opened = File::from(rustix::fs::openat(folder, name, flags, Mode::empty())?);
+        let stat = rustix::fs::fstat(&opened)?;
+        match FileType::from_raw_mode(stat.st_mode) {
+            FileType::Directory => Ok(Content::Folder),
+            FileType::RegularFile => {
+                let digest = digest_of(opened, stat.st_size as u64)?;
+                cache.learn(path, &Stamp::of(&stat), digest);
+                Ok(file(&stat, digest))
+            }
+            _ => Err(io::Error::other("it is neither a file nor a folder")),
+        }
+    }
+}
+
+impl Drop for Reader<'_> {
+    fn drop(&mut self) {
+        self.contents.asked.fetch_add(self.asked, Ordering::Relaxed);
+    }
+}
+
+/// Stops at the size that was stamped, which saves the read that would only find the end.
+fn digest_of(mut file: File, size: u64) -> io::Result<Digest> {
+    thread_local!(static BUFFER: RefCell<Vec<u8>> = RefCell::new(vec![0; 1 << 16]));
+    BUFFER.with_borrow_mut(|buffer| {
+        let mut hasher = blake3::Hasher::new();
+        while hasher.count() < size {
+            match file.read(buffer) {
+                Ok(0) => break,
+                Ok(length) => _ = hasher.update(&buffer[..length]),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(hasher.finalize().into())
+    })
+}

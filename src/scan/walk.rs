@@ -1,0 +1,282 @@
+//! Directory listings, each read from the disk at most once and shared between threads.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::io::{self, ErrorKind};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use camino::{Utf8Path, Utf8PathBuf};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::glob::Pattern;
+use super::kinds::{is_junk, is_opaque_folder};
+use crate::base::diagnostic::{Diagnostic, Location, nearest};
+use crate::base::path::{FilePath, split_extension};
+
+const SHARDS: usize = 64;
+
+/// A symlink has the kind of what it points to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EntryKind {
+    File,
+    Folder,
+    /// A symlink to nothing, a socket or a pipe. Globs pass over it.
+    Unusable,
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// Spelled as on the disk.
+    pub path: FilePath,
+    pub kind: EntryKind,
+    pub symlink: bool,
+}
+
+pub type Found = Result<Vec<Entry>, ScanError>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum ScanError {
+    #[error("'{path}' does not exist")]
+    Missing { path: FilePath, similar: Option<FilePath> },
+    #[error("'{typed}' is spelled '{actual}' on disk")]
+    WrongCase { typed: FilePath, actual: FilePath },
+    #[error("'{path}' is a broken symlink, or neither a file nor a folder")]
+    Unusable { path: FilePath },
+    #[error("the name '{name}' in '{folder}' is not valid UTF-8")]
+    NotUtf8 { folder: FilePath, name: String },
+    #[error("cannot read '{path}': {error}")]
+    Unreadable { path: FilePath, error: io::Error },
+}
+
+impl ScanError {
+    pub fn diagnostic<'a>(&self, at: impl Into<Option<&'a Location>>) -> Diagnostic {
+        let diagnostic = Diagnostic::error(self.to_string()).at(at);
+        match self {
+            Self::Missing { similar: Some(similar), .. } => {
+                diagnostic.help(format!("did you mean '{similar}'?"))
+            }
+            Self::Missing { .. } => diagnostic
+                .help("paths are relative to their manifest's folder, or to the workspace root after '//'"),
+            Self::WrongCase { .. } => {
+                diagnostic.help("use the spelling on disk; the other works only on volumes that ignore case")
+            }
+            Self::NotUtf8 { .. } => diagnostic.help("rename it; Xcode cannot refer to such a name"),
+            Self::Unusable { .. } | Self::Unreadable { .. } => diagnostic,
+        }
+    }
+}
+
+/// Names compare and hash in NFC, because macOS and git disagree on which form they hand out.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
+}
+
+pub struct Scan {
+    root: Utf8PathBuf,
+    listings: Vec<Mutex<FxHashMap<FilePath, Arc<[Entry]>>>>,
+}
+
+impl Scan {
+    pub fn new(root: &Utf8Path) -> Self {
+        Self { root: root.to_owned(), listings: (0..SHARDS).map(|_| Mutex::default()).collect() }
+    }
+
+    pub fn root(&self) -> &Utf8Path {
+        &self.root
+    }
+
+    /// A folder's entries, sorted by path, without junk.
+    pub fn list(&self, folder: &FilePath) -> Result<Arc<[Entry]>, ScanError> {
+        let shard = &self.listings[FxBuildHasher.hash_one(folder) as usize % SHARDS];
+        let mut listings = shard.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = listings.get(folder) {
+            return Ok(Arc::clone(known));
+        }
+        let listing: Arc<[Entry]> = self.read_folder(folder)?.into();
+        listings.insert(folder.clone(), Arc::clone(&listing));
+        Ok(listing)
+    }
+
+    fn read_folder(&self, folder: &FilePath) -> Found {
+        let unreadable = |error: io::Error| match error.kind() {
+            ErrorKind::NotFound | ErrorKind::NotADirectory => {
+                ScanError::Missing { path: folder.clone(), similar: None }
+            }
+            _ => ScanError::Unreadable { path: folder.clone(), error },
+        };
+        let mut entries = Vec::new();
+        for entry in std::fs::read_dir(folder.absolute(&self.root)).map_err(unreadable)? {
+            let entry = entry.map_err(unreadable)?;
+            let name = entry.file_name().into_string().map_err(|name| ScanError::NotUtf8 {
+                folder: folder.clone(),
+                name: name.to_string_lossy().into_owned(),
+            })?;
+            if is_junk(&name) {
+                continue;
+            }
+            let own = entry.file_type().map_err(unreadable)?;
+            let followed = if own.is_symlink() {
+                entry.path().metadata().ok().map(|m| m.file_type())
+            } else {
+                Some(own)
+            };
+            let kind = match followed {
+                Some(kind) if kind.is_file() => EntryKind::File,
+                Some(kind) if kind.is_dir() => EntryKind::Folder,
+                _ => EntryKind::Unusable,
+            };
+            entries.push(Entry { path: folder.child(&name), kind, symlink: own.is_symlink() });
+        }
+        entries.sort_unstable_by(|a, b| a.path.cmp(&b.path));
+        Ok(entries)
+    }
+
+    /// Finds a path name by name, so that a wrong letter case is an error on every file system.
+    pub fn find(&self, typed: &FilePath) -> Result<Entry, ScanError> {
+        let start = FilePath::new(if typed.is_absolute() { "/" } else { "" });
+        let mut found = Entry { path: start, kind: EntryKind::Folder, symlink: false };
+        let mut wrong_case = false;
+        for name in typed.as_str().split('/').filter(|name| !name.is_empty()) {
+            if name == ".." {
+                found.path = found.path.parent();
+                continue;
+            }
+            let missing = |similar| ScanError::Missing { path: typed.clone(), similar };
+            let listing = self.list(&found.path).map_err(|error| match error {
+                ScanError::Missing { .. } => missing(None),
+                other => other,
+            })?;
+            let exact =
+                listing.binary_search_by(|entry| entry.path.name().cmp(name)).ok().map(|at| &listing[at]);
+            let same =
+                exact.or_else(|| listing.iter().find(|entry| composed(entry.path.name()) == composed(name)));
+            let folded = |name: &str| composed(name).to_lowercase();
+            let alike =
+                same.or_else(|| listing.iter().find(|entry| folded(entry.path.name()) == folded(name)));
+            let Some(entry) = alike else {
+                let similar = nearest(name, listing.iter().map(|entry| entry.path.name()));
+                return Err(missing(similar.map(|name| found.path.child(name))));
+            };
+            wrong_case |= same.is_none();
+            found = entry.clone();
+        }
+        match found.kind {
+            _ if wrong_case => Err(ScanError::WrongCase { typed: typed.clone(), actual: found.path }),
+            EntryKind::Unusable => Err(ScanError::Unusable { path: found.path }),
+            _ => Ok(found),
+        }
+    }
+
+    /// Like [`Self::find`], for a path that need not exist.
+    pub fn find_optional(&self, typed: &FilePath) -> Result<Option<Entry>, ScanError> {
+        match self.find(typed) {
+            Ok(entry) => Ok(Some(entry)),
+            Err(ScanError::Missing { .. } | ScanError::Unusable { .. }) => Ok(None),
+            Err(other) => Err(other),
+        }
+    }
+
+    /// The files that a pattern selects, with folders such as asset catalogs kept whole.
+    ///
+    /// A literal path must exist, and a plain folder stands for all below it. Wildcards pass over
+    /// hidden names, Xcode's bundles and forge's own `Derived`.
+    pub fn glob(&self, pattern: &Pattern) -> Found {
+        self.select(pattern, Wanted::Files)
+    }
+
+    /// The folders that a pattern names.
+    pub fn glob_folders(&self, pattern: &Pattern) -> Found {
+        self.select(pattern, Wanted::Folders)
+    }
+
+    /// Every file below a folder, hidden ones and the insides of catalogs too: what a copy of the
+    /// folder would hold. A file gives itself.
+    pub fn everything_in(&self, entry: &Entry) -> Found {
+        let mut files = Vec::new();
+        if entry.kind != EntryKind::Folder {
+            return Ok(vec![entry.clone()]);
+        }
+        self.walk(&entry.path, |entry| {
+            if entry.kind == EntryKind::File {
+                files.push(entry.clone());
+            }
+            true
+        })?;
+        Ok(files)
+    }
+
+    fn select(&self, pattern: &Pattern, wanted: Wanted) -> Found {
+        let base = match self.find(pattern.base()) {
+            Err(ScanError::Missing { .. }) if !pattern.is_literal() => return Ok(Vec::new()),
+            base => base?,
+        };
+        let is_leaf = |entry: &Entry| entry.kind == EntryKind::File || is_opaque_folder(entry.path.name());
+        if pattern.is_literal() && (is_leaf(&base) || wanted == Wanted::Folders) {
+            return Ok(vec![base]);
+        }
+        let mut found = Vec::new();
+        if base.kind == EntryKind::Folder {
+            self.walk(&base.path, |entry| {
+                let relative = entry.path.below(&base.path).unwrap_or_default();
+                if self.is_passed_over(entry, pattern) {
+                    return false;
+                }
+                if is_leaf(entry) == (wanted == Wanted::Files) && pattern.matches_below_base(relative) {
+                    found.push(entry.clone());
+                }
+                !is_leaf(entry) && pattern.reaches_into(relative)
+            })?;
+        }
+        Ok(found)
+    }
+
+    fn is_passed_over(&self, entry: &Entry, pattern: &Pattern) -> bool {
+        let name = entry.path.name();
+        let beside_manifest = || self.find(&entry.path.parent().child("forge.toml")).is_ok();
+        match entry.kind {
+            EntryKind::Unusable => true,
+            _ if name.starts_with('.') => !pattern.asks_for_hidden(name),
+            EntryKind::File => false,
+            EntryKind::Folder => {
+                matches!(split_extension(name).1, "xcodeproj" | "xcworkspace")
+                    || (name == "Derived" && beside_manifest())
+            }
+        }
+    }
+
+    /// Visits what is below `folder`, entering the folders for which `visit` returns true. Symlinks
+    /// are followed unless they lead back to a folder that the walk is inside of.
+    fn walk(&self, folder: &FilePath, mut visit: impl FnMut(&Entry) -> bool) -> Result<(), ScanError> {
+        let mut open = vec![(folder.clone(), self.list(folder)?, 0)];
+        while let Some((_, listing, next)) = open.last_mut() {
+            let listing = Arc::clone(listing);
+            let mut entered = None;
+            for entry in &listing[*next..] {
+                *next += 1;
+                if visit(entry) && entry.kind == EntryKind::Folder {
+                    entered = Some(entry);
+                    break;
+                }
+            }
+            match entered {
+                None => drop(open.pop()),
+                Some(entry) if entry.symlink && self.loops(entry, open.iter().map(|(path, ..)| path)) => {}
+                Some(entry) => open.push((entry.path.clone(), self.list(&entry.path)?, 0)),
+            }
+        }
+        Ok(())
+    }
+
+    fn loops<'a>(&self, link: &Entry, mut open: impl Iterator<Item = &'a FilePath>) -> bool {
+        let real = |path: &FilePath| path.absolute(&self.root).canonicalize().ok();
+        real(&link.path)
+            .is_none_or(|target| open.any(|folder| real(folder).is_some_and(|f| f.starts_with(&target))))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    Files,
+    Folders,
+}

@@ -1,0 +1,21 @@
+//! Tests of the `forge` binary as people use it, one module per area.
+
+#![allow(dead_code)]
+
+mod building;
+mod generate;
+mod graph;
+mod hashing;
+mod import;
+mod lint;
+mod manifest;
+mod packages;
+mod profiles;
+mod projects;
+mod remote;
+mod selective_testing;
+mod shell;
+mod store;
+mod support;
+mod warming;
+mod writing;
