@@ -1,0 +1,68 @@
+//! Copies of projects and workspaces that forge did not write, made before it writes over them.
+
+use std::os::unix::fs::symlink;
+use std::{fs, io};
+
+use camino::Utf8Path;
+use walkdir::WalkDir;
+
+use super::Mode;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::path::FilePath;
+
+pub struct Backup {
+    original: FilePath,
+    copy: FilePath,
+}
+
+impl Backup {
+    /// Picks the first free name of `Shop.backup.xcodeproj`, `Shop.backup-2.xcodeproj` and so on.
+    /// Beside the original and with its extension, the copy opens in Xcode and no glob enters it.
+    pub fn beside(root: &Utf8Path, original: &FilePath) -> Self {
+        let named = |label: &str| {
+            original.parent().child(&format!("{}.{label}.{}", original.stem(), original.extension()))
+        };
+        let mut copy = named("backup");
+        let mut number = 1;
+        while copy.absolute(root).symlink_metadata().is_ok() {
+            number += 1;
+            copy = named(&format!("backup-{number}"));
+        }
+        Self { original: original.clone(), copy }
+    }
+
+    /// The copy gets its name only once it is whole.
+    pub fn make(&self, root: &Utf8Path) -> Result<(), Diagnostic> {
+        let staged = self.copy.parent().child(&format!(".partial.{}", self.copy.name())).absolute(root);
+        let _ = fs::remove_dir_all(&staged);
+        let made = copy_tree(&self.original.absolute(root), &staged)
+            .and_then(|()| fs::rename(&staged, self.copy.absolute(root)));
+        made.map_err(|error| {
+            let _ = fs::remove_dir_all(&staged);
+            Diagnostic::error(format!("cannot back up {} as {}: {error}", self.original, self.copy))
+                .help("forge did not write it, and so left it as it was; move it away to generate a new one")
+        })
+    }
+
+    pub fn note(&self, mode: Mode) -> Diagnostic {
+        let Self { original, copy } = self;
+        let verb = if mode == Mode::Write { "is" } else { "would be" };
+        Diagnostic::note(format!("forge did not write {original}; the original {verb} kept as {copy}"))
+    }
+}
+
+fn copy_tree(from: &Utf8Path, to: &Utf8Path) -> io::Result<()> {
+    fs::create_dir(to)?;
+    for entry in WalkDir::new(from).min_depth(1) {
+        let entry = entry?;
+        let copy = to.as_std_path().join(entry.path().strip_prefix(from).map_err(io::Error::other)?);
+        if entry.file_type().is_symlink() {
+            symlink(fs::read_link(entry.path())?, copy)?;
+        } else if entry.file_type().is_dir() {
+            fs::create_dir(copy)?;
+        } else if entry.file_type().is_file() {
+            fs::copy(entry.path(), copy)?;
+        }
+    }
+    Ok(())
+}
