@@ -9,6 +9,7 @@ mod import;
 mod init;
 mod install;
 mod lint;
+mod progress;
 mod schema;
 mod test;
 mod ui;

@@ -2,10 +2,12 @@
 //!
 //! An entry is built in a private folder, and comes and goes by rename, so readers take no lock.
 
+mod archive;
 mod check;
 mod listing;
 mod location;
 mod passes;
+mod prune;
 mod publish;
 mod record;
 mod scratch;
@@ -21,6 +23,7 @@ use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW};
 use crate::graph::{BinaryForm, Linkage};
 use crate::hash::Digest;
 use check::Depth;
+pub use prune::{Limits, Pruned};
 pub use publish::Staging;
 use scratch::Scratch;
 pub use tree::copy_tree;

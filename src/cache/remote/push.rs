@@ -1,0 +1,98 @@
+//! Writing to a remote. Here a failure is an error: the team is counting on the upload.
+
+use std::sync::Arc;
+
+use super::backend::{Link, Upload};
+use super::failure::{Failure, Kind};
+use super::layout::{Blob, Shelf};
+use super::{Patience, Progress, Pushed, Remote, Silent};
+use crate::base::diagnostic::Diagnostic;
+use crate::cache::store::{Lookup, Store};
+use crate::hash::Digest;
+
+enum Outcome {
+    Present,
+    Uploaded(u64),
+    NotInStore,
+    Damaged(String),
+}
+
+impl Remote {
+    /// Uploads those of the store's entries for `keys` that the remote lacks.
+    pub fn push(
+        &self,
+        store: &Store,
+        keys: &[Digest],
+        progress: &dyn Progress,
+    ) -> Result<Pushed, Diagnostic> {
+        self.write(Shelf::Artifacts, keys, progress, async |link: &Link, key| {
+            push_entry(link, store, key).await
+        })
+    }
+
+    /// Tells the remote that these test hashes have passed.
+    pub fn push_passes(&self, keys: &[Digest]) -> Result<Pushed, Diagnostic> {
+        self.write(Shelf::Passes, keys, &Silent, async |link: &Link, key| {
+            let bytes = Shelf::Passes.label(&key).into_bytes();
+            let blob = Blob::of(&bytes);
+            link.upload(Shelf::Passes, &key, blob, Upload::Bytes(bytes)).await?;
+            Ok(Outcome::Uploaded(blob.size))
+        })
+    }
+
+    fn write(
+        &self,
+        shelf: Shelf,
+        keys: &[Digest],
+        progress: &dyn Progress,
+        upload: impl AsyncFn(&Link, Digest) -> Result<Outcome, Failure>,
+    ) -> Result<Pushed, Diagnostic> {
+        let distrusted = self.distrusted().clone();
+        let batch = self.run(keys.iter().copied(), Patience::Long, progress, async |link: &Link, key| {
+            let present = if distrusted.contains(&key) { Ok(false) } else { link.has(shelf, &key).await };
+            match present {
+                Ok(true) => Ok(Outcome::Present),
+                Ok(false) | Err(Failure { kind: Kind::Damaged | Kind::DeniedOrMissing, .. }) => {
+                    upload(link, key).await.map_err(|failure| Failure { kind: Kind::Lasting, ..failure })
+                }
+                Err(failure) => Err(failure),
+            }
+        });
+        if let Some(Failure { reason, help, .. }) = batch.failure {
+            let message = format!("cannot upload to the remote cache at {}: {reason}", self.url);
+            return Err(Diagnostic { help, ..Diagnostic::error(message) });
+        }
+        let mut pushed = Pushed::default();
+        for (key, outcome) in batch.results {
+            match outcome {
+                Outcome::Present => pushed.present += 1,
+                Outcome::Uploaded(bytes) => {
+                    pushed.uploaded += 1;
+                    pushed.bytes += bytes;
+                    self.distrusted().remove(&key);
+                }
+                Outcome::NotInStore => {}
+                Outcome::Damaged(problem) => pushed.damaged.push((key, problem)),
+            }
+        }
+        pushed.damaged.sort();
+        Ok(pushed)
+    }
+}
+
+async fn push_entry(link: &Link<'_>, store: &Store, key: Digest) -> Result<Outcome, Failure> {
+    let store = store.clone();
+    let packing = link.locally(move || {
+        // A store that is read-only can still be pushed.
+        let file = store.temporary_file().or_else(|_| tempfile::tempfile())?;
+        Ok((store.export(&key, &file)?, Blob::of_file(&file)?, file))
+    });
+    match packing.await? {
+        (Lookup::Miss, ..) => Ok(Outcome::NotInStore),
+        (Lookup::Damaged(problem), ..) => Ok(Outcome::Damaged(problem)),
+        (Lookup::Hit(_), blob, file) => {
+            link.upload(Shelf::Artifacts, &key, blob, Upload::File(Arc::new(file), blob.size)).await?;
+            Ok(Outcome::Uploaded(blob.size))
+        }
+    }
+}
