@@ -1,0 +1,109 @@
+//! What every file needs to know about the nodes and projects, worked out once.
+
+use super::id::Id;
+use crate::graph::{Graph, Node, NodeId, NodeKind, Project, ProjectId, Target};
+
+pub struct Catalog<'g> {
+    pub graph: &'g Graph,
+    /// The projects that are written: the root's, then the rest by path.
+    pub projects: Vec<ProjectId>,
+    project_ids: Vec<Id>,
+    members: Vec<Vec<NodeId>>,
+    entries: Vec<Entry>,
+}
+
+/// How output refers to one node.
+pub struct Entry {
+    /// Stands for the node in ids, whatever its place in the graph.
+    pub key: Id,
+    /// The name of its product, binary or SDK file.
+    pub file_name: String,
+    /// Its position among all nodes by name.
+    pub rank: u32,
+    /// The first target by name that carries this one inside its product.
+    pub container: Option<NodeId>,
+}
+
+impl<'g> Catalog<'g> {
+    pub fn new(graph: &'g Graph) -> Self {
+        let mut entries: Vec<Entry> = graph.nodes.iter().map(|node| Entry::new(graph, node)).collect();
+        let mut by_name: Vec<NodeId> = graph.ids().collect();
+        by_name.sort_unstable_by_key(|&id| (&graph[id].name, entries[id.index()].key));
+
+        let mut members = vec![Vec::new(); graph.projects.len()];
+        for (rank, &id) in by_name.iter().enumerate() {
+            entries[id.index()].rank = rank as u32;
+            let node = &graph[id];
+            let Some(project) = node.project().filter(|_| node.is_in_project()) else { continue };
+            members[project.index()].push(id);
+            for nested in node.target().iter().flat_map(|target| &target.mapped.wiring.nested) {
+                entries[nested.node.index()].container.get_or_insert(id);
+            }
+        }
+
+        let project_ids = graph.projects.iter().map(project_id).collect();
+        let mut catalog = Self { graph, projects: Vec::new(), project_ids, members, entries };
+        let all = (0..graph.projects.len() as u32).map(ProjectId);
+        catalog.projects = all.filter(|&id| catalog.is_written(id)).collect();
+        catalog.projects.sort_by_cached_key(|&id| (id != ProjectId::ROOT, graph[id].bundle()));
+        catalog
+    }
+
+    pub fn is_written(&self, project: ProjectId) -> bool {
+        !self.members(project).is_empty()
+            || (project == ProjectId::ROOT && !self.graph[project].additional_files.is_empty())
+    }
+
+    /// The targets and foreign builds that the project builds, by name.
+    pub fn members(&self, project: ProjectId) -> &[NodeId] {
+        &self.members[project.index()]
+    }
+
+    /// The members that are not foreign builds.
+    pub fn targets(&self, project: ProjectId) -> impl Iterator<Item = (NodeId, &'g Target)> {
+        self.members(project).iter().filter_map(|&id| Some((id, self.graph[id].target()?)))
+    }
+
+    pub fn entry(&self, node: NodeId) -> &Entry {
+        &self.entries[node.index()]
+    }
+
+    /// The id of the project's root object, from which its other ids descend.
+    pub fn project_id(&self, project: ProjectId) -> Id {
+        self.project_ids[project.index()]
+    }
+
+    /// The id of a target or foreign build in its own project.
+    pub fn target_id(&self, node: NodeId) -> Id {
+        self.entry(node).key.child("target")
+    }
+}
+
+impl Entry {
+    fn new(graph: &Graph, node: &Node) -> Self {
+        let key = match &node.kind {
+            NodeKind::Target(_) | NodeKind::Foreign(_) => Id::of("member").child(&node.name),
+            NodeKind::Prebuilt(binary) => Id::of("prebuilt").child(binary.path.as_str()),
+            NodeKind::Sdk => Id::of("sdk").child(&node.name),
+            NodeKind::Package(product) => {
+                let package = product.package.map_or("", |index| &graph.packages[index].name);
+                Id::of("package").child(package).child(product.kind.name()).child(&node.name)
+            }
+        };
+        let file_name = match (node.binary(), node.target()) {
+            (Some(binary), _) => binary.path.name().to_owned(),
+            (None, Some(target)) => target.file_name(),
+            (None, None) => node.name.clone(),
+        };
+        Self { key, file_name, rank: 0, container: None }
+    }
+}
+
+fn project_id(project: &Project) -> Id {
+    // A package's folder says where it was checked out, not what it is.
+    let place = match &project.package {
+        Some(package) => Id::of("package project").child(&package.identity),
+        None => Id::of("project").child(project.folder.as_str()),
+    };
+    place.child(&project.name)
+}

@@ -1,0 +1,83 @@
+//! Which files a project shows.
+
+use super::Context;
+use super::files::{Item, Kind};
+use super::localized::{is_localized_resource, is_localized_source};
+use super::synchronized::Folders;
+use crate::base::path::FilePath;
+use crate::graph::{ModuleMap, PlistSource, Scheme, ScriptBody, SettingsStack, Target, Visibility};
+
+/// Every file and folder that the project refers to, with repeats.
+pub fn items<'a>(context: &'a Context, folders: &'a Folders) -> Vec<Item<'a>> {
+    let mut items = Vec::with_capacity(context.targets().map(|(_, target)| target.sources.len() + 2).sum());
+    let mut shown: Vec<&FilePath> = context.project.additional_files.iter().collect();
+    for (_, target) in context.targets() {
+        items.extend(built(target).chain(xcconfigs(context, &target.settings)));
+        shown.extend(only_shown(target));
+    }
+    for build in context.members().iter().filter_map(|&member| context.graph[member].foreign()) {
+        shown.extend(script_file(&build.script));
+    }
+    shown.extend(context.graph.schemes.iter().flat_map(|scheme| scheme_files(context, scheme)));
+
+    items.extend(xcconfigs(context, &context.project.settings));
+    items.extend(context.localized.groups.iter().map(Item::variants));
+    items.extend(folders.iter().map(|(path, owners)| Item { path, kind: Kind::Synchronized(owners) }));
+    items.extend(shown.into_iter().filter(|path| !is_synchronized(path, folders)).map(Item::file));
+    items
+}
+
+fn built(target: &Target) -> impl Iterator<Item = Item<'_>> {
+    let sources = target.sources.iter().filter(|source| !is_localized_source(source));
+    let headers = target.headers.iter().filter(|header| header.visibility != Visibility::Unlisted);
+    let resources = target.resources.iter().filter(|resource| !is_localized_resource(resource));
+    let copied = target.copy_files.iter().flat_map(|phase| &phase.files);
+    let headers = headers.map(|header| Item::file(&header.path));
+    sources.map(Item::source).chain(headers).chain(resources.chain(copied).map(Item::resource))
+}
+
+fn xcconfigs<'a>(context: &'a Context, settings: &'a SettingsStack) -> impl Iterator<Item = Item<'a>> {
+    let files = context.graph.configurations.iter().filter_map(|each| settings.xcconfig(&each.name));
+    files.map(|xcconfig| Item::file(&xcconfig.path))
+}
+
+/// Files that people edit but no object points to.
+fn only_shown(target: &Target) -> impl Iterator<Item = &FilePath> {
+    let headers = target.headers.iter().filter(|header| header.visibility == Visibility::Unlisted);
+    let plists = [&target.info_plist, &target.entitlements].into_iter().filter_map(|plist| match plist {
+        Some(PlistSource::File(path)) => Some(path),
+        _ => None,
+    });
+    let module_map = match &target.module_map {
+        Some(ModuleMap::Plain(path) | ModuleMap::Framework(path)) => Some(path),
+        _ => None,
+    };
+    let scripts = target.scripts.iter().filter_map(|script| script_file(&script.body));
+    let named = plists.chain(module_map).chain(&target.bridging_header).chain(scripts);
+    headers.map(|header| &header.path).chain(named).chain(&target.additional_files)
+}
+
+fn script_file(body: &ScriptBody) -> Option<&FilePath> {
+    match body {
+        ScriptBody::File(path) => Some(path),
+        ScriptBody::Inline(_) => None,
+    }
+}
+
+/// Xcode only offers a StoreKit file or test plan that is in the workspace, so each goes in the
+/// project of the target it is for.
+fn scheme_files<'a>(context: &'a Context, scheme: &'a Scheme) -> impl Iterator<Item = &'a FilePath> {
+    let storekit = scheme.run.storekit.iter().map(|path| (path, scheme.run.target));
+    let plans = scheme.test.plans.iter().map(|plan| (&plan.path, plan.targets.first().copied()));
+    storekit.chain(plans).filter_map(|(path, target)| {
+        let target = target.or(scheme.build.first().copied())?;
+        (context.graph[target].project() == Some(context.id)).then_some(path)
+    })
+}
+
+/// Whether a buildable folder shows the file already.
+fn is_synchronized(path: &FilePath, folders: &Folders) -> bool {
+    let parent = |path: &FilePath| (!matches!(path.name(), "" | "..")).then(|| path.parent());
+    !folders.is_empty()
+        && std::iter::successors(Some(path.clone()), parent).any(|folder| folders.contains_key(&folder))
+}

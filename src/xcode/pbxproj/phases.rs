@@ -1,0 +1,244 @@
+//! The build phases that list files.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
+use super::build_files::{Attributes, BuildFile, filter};
+use super::files::Item;
+use super::localized::{is_localized_resource, is_localized_source};
+use super::objects::Isa;
+use super::printer::Printer;
+use super::scripts::is_embedded_by_script;
+use super::target::{Phase, Writer};
+use crate::graph::{
+    CopyFiles, Destination, Node, Platform, PlatformSet, Product, Target, Use, Visibility, When,
+};
+
+const SIGN: Attributes = &["CodeSignOnCopy"];
+const DROP_HEADERS: Attributes = &["RemoveHeadersOnCopy"];
+const SIGN_AND_DROP_HEADERS: Attributes = &["CodeSignOnCopy", "RemoveHeadersOnCopy"];
+
+impl<'a> Writer<'a> {
+    pub fn all_phases(&mut self, target: &'a Target) {
+        self.user_scripts(target, When::Pre);
+        self.headers(target);
+        self.sources(target);
+        self.resources(target);
+        for copy in &target.copy_files {
+            self.user_copy(target, copy);
+        }
+        self.nested_products(target);
+        self.frameworks(target);
+        self.embed_precompiled_frameworks(target);
+        self.embed_frameworks(target);
+        self.ordering(target);
+        self.user_scripts(target, When::Post);
+    }
+
+    fn headers(&mut self, target: &'a Target) {
+        // Any other product would install its headers beside the app, which spoils an archive.
+        let installs = target.product.is_framework();
+        let entries = target.headers.iter().filter_map(|header| {
+            let attributes: Attributes = match header.visibility {
+                Visibility::Unlisted => return None,
+                Visibility::Public if installs => &["Public"],
+                Visibility::Private if installs => &["Private"],
+                _ => &[],
+            };
+            Some(self.file(target, Item::file(&header.path), PlatformSet::ALL).with(attributes))
+        });
+        let entries: Vec<_> = entries.collect();
+        let needed = installs && !target.buildable_folders.is_empty();
+        self.standard(Phase::new(Isa::PBXHeadersBuildPhase, "Headers"), &entries, needed);
+    }
+
+    fn sources(&mut self, target: &'a Target) {
+        let mut entries = Vec::with_capacity(target.sources.len());
+        for source in target.sources.iter().filter(|source| !is_localized_source(source)) {
+            let entry = self.file(target, Item::source(source), source.platforms);
+            entries.push(BuildFile { flags: source.flags.as_deref(), ..entry });
+        }
+        for model in target.resources.iter().filter(|resource| resource.model.is_some() && !resource.folder) {
+            let entry = self.file(target, Item::resource(model), model.platforms);
+            if !entries.iter().any(|listed| listed.file.id == entry.file.id) {
+                entries.push(entry);
+            }
+        }
+        entries.extend(self.variant_groups(target, true));
+        self.standard(Phase::new(Isa::PBXSourcesBuildPhase, "Sources"), &entries, may_hold_code(target));
+    }
+
+    fn resources(&mut self, target: &'a Target) {
+        let copied = target.resources.iter().filter(|resource| resource.model.is_none() || resource.folder);
+        let plain = copied.filter(|resource| !is_localized_resource(resource));
+        let mut entries: Vec<_> =
+            plain.map(|each| self.file(target, Item::resource(each), each.platforms)).collect();
+        entries.extend(self.variant_groups(target, false));
+        entries.extend(self.entries(target.mapped.wiring.bundles.iter().copied(), |entry, _| entry));
+        let needed = target.product.is_wrapper();
+        self.standard(Phase::new(Isa::PBXResourcesBuildPhase, "Resources"), &entries, needed);
+    }
+
+    fn frameworks(&mut self, target: &'a Target) {
+        let link = |entry: BuildFile<'a>, used: Use| entry.with(if used.weak { &["Weak"] } else { &[] });
+        let entries = self.entries(target.mapped.wiring.links.iter().copied(), link);
+        self.standard(
+            Phase::new(Isa::PBXFrameworksBuildPhase, "Frameworks"),
+            &entries,
+            may_hold_code(target),
+        );
+    }
+
+    fn user_copy(&mut self, target: &'a Target, copy: &'a CopyFiles) {
+        let attributes = if copy.code_sign { SIGN } else { &[] };
+        let mut seen = FxHashSet::default();
+        let files = copy.files.iter().map(|file| self.file(target, Item::resource(file), file.platforms));
+        let mut entries: Vec<_> = files.filter(|entry| seen.insert(entry.file.id)).collect();
+        let products = copy.products.iter().map(|&node| {
+            // A product is only built where the dependency on it holds.
+            let edges = self.context.graph[self.member].dependencies.iter().filter(|edge| edge.to == node);
+            let condition = edges.map(|edge| edge.platforms).reduce(|a, b| a | b).unwrap_or(PlatformSet::ALL);
+            Use { node, platforms: filter(condition, target.platform_set()), weak: false }
+        });
+        entries.extend(self.entries(products.collect::<Vec<_>>(), |entry, _| entry));
+        entries.iter_mut().for_each(|entry| entry.attributes = attributes);
+        let phase = Phase { install_only: copy.install_only, ..copy_phase(&copy.name) };
+        self.copy(phase, copy.destination, &copy.subpath, &entries);
+    }
+
+    fn nested_products(&mut self, target: &'a Target) {
+        let mut places: BTreeMap<&str, (Place, Vec<Use>)> = BTreeMap::new();
+        for &used in &target.mapped.wiring.nested {
+            let place = Place::of(&self.context.graph[used.node]);
+            places.entry(place.name).or_insert((place, Vec::new())).1.push(used);
+        }
+        for (place, uses) in places.into_values() {
+            let entries = self.entries(uses, |entry, _| entry.with(place.attributes));
+            self.copy(copy_phase(place.name), place.destination, place.subpath, &entries);
+        }
+    }
+
+    fn embed_frameworks(&mut self, target: &'a Target) {
+        let graph = self.context.graph;
+        let embeds =
+            target.mapped.wiring.embeds.iter().filter(|used| !is_embedded_by_script(&graph[used.node]));
+        let entries = self.entries(embeds.copied(), |entry, _| {
+            let attributes = if entry.is_package_product { SIGN } else { SIGN_AND_DROP_HEADERS };
+            entry.with(attributes)
+        });
+        self.copy(copy_phase("Embed Frameworks"), Destination::Frameworks, "", &entries);
+    }
+
+    /// Phases that an ordinary build never runs. Xcode still builds or unpacks what they list first.
+    fn ordering(&mut self, target: &'a Target) {
+        let wiring = &target.mapped.wiring;
+        let dormant = |name| Phase { install_only: true, ..copy_phase(name) };
+        let ordered = self.entries(wiring.ordered.iter().copied(), |entry, _| entry);
+        self.copy(dormant("Dependencies"), Destination::Products, "", &ordered);
+        let unpacked = self.entries(wiring.unpacked.iter().copied(), |entry, _| entry);
+        let subpath = ["_StaticXCFrameworkDependencies/", &self.context.graph[self.member].name].concat();
+        self.copy(dormant("Static XCFramework Dependencies"), Destination::Products, &subpath, &unpacked);
+    }
+
+    fn file(&self, target: &Target, item: Item<'a>, condition: PlatformSet) -> BuildFile<'a> {
+        let platforms =
+            if condition == PlatformSet::ALL { condition } else { filter(condition, target.platform_set()) };
+        BuildFile::new(item.label(self.context), platforms)
+    }
+
+    fn variant_groups(&self, target: &Target, compiles: bool) -> impl Iterator<Item = BuildFile<'a>> {
+        let groups = self.context.localized.used_by(self.member, compiles);
+        groups.map(move |(item, platforms)| self.file(target, item, platforms))
+    }
+
+    /// A phase that Xcode names itself. Unless it is `needed`, an empty one is left out.
+    fn standard(&mut self, phase: Phase<'a>, entries: &[BuildFile], needed: bool) {
+        if needed || !entries.is_empty() {
+            let (before, after) = (Phase::print_action_mask, Phase::print_install_only);
+            self.phase(phase, |printer| before(phase, printer), entries, |printer| after(phase, printer));
+        }
+    }
+
+    fn copy(&mut self, phase: Phase<'a>, destination: Destination, subpath: &str, entries: &[BuildFile]) {
+        let before = |printer: &mut Printer| {
+            phase.print_action_mask(printer);
+            printer.text("dstPath", subpath);
+            printer.text("dstSubfolderSpec", subfolder_spec(destination));
+        };
+        if !entries.is_empty() {
+            self.phase(phase, before, entries, |printer| {
+                printer.text("name", phase.name);
+                phase.print_install_only(printer);
+            });
+        }
+    }
+}
+
+fn may_hold_code(target: &Target) -> bool {
+    match target.product {
+        Product::Aggregate => false,
+        Product::Bundle => !target.sources.is_empty() || !target.buildable_folders.is_empty(),
+        _ => true,
+    }
+}
+
+fn copy_phase(name: &str) -> Phase<'_> {
+    Phase::new(Isa::PBXCopyFilesBuildPhase, name)
+}
+
+fn subfolder_spec(destination: Destination) -> &'static str {
+    match destination {
+        Destination::Absolute => "0",
+        Destination::Wrapper => "1",
+        Destination::Executables => "6",
+        Destination::Resources => "7",
+        Destination::Frameworks => "10",
+        Destination::SharedFrameworks => "11",
+        Destination::SharedSupport => "12",
+        Destination::Plugins => "13",
+        Destination::JavaResources => "15",
+        Destination::Products => "16",
+    }
+}
+
+/// Where a product goes inside the one that carries it.
+#[derive(Clone, Copy)]
+struct Place {
+    name: &'static str,
+    destination: Destination,
+    subpath: &'static str,
+    attributes: Attributes,
+}
+
+impl Place {
+    fn of(node: &Node) -> Self {
+        let runs_on = |platform| node.target().is_some_and(|target| target.platforms.contains_key(&platform));
+        let at = |name, destination, subpath, attributes| Self { name, destination, subpath, attributes };
+        let inside = |name, subpath| at(name, Destination::Products, subpath, DROP_HEADERS);
+        match node.product() {
+            Some(Product::AppExtension | Product::MessagesExtension) => {
+                at("Embed Foundation Extensions", Destination::Plugins, "", DROP_HEADERS)
+            }
+            Some(Product::ExtensionKitExtension) => {
+                inside("Embed ExtensionKit Extensions", "$(EXTENSIONS_FOLDER_PATH)")
+            }
+            Some(Product::App) if runs_on(Platform::WatchOs) => {
+                inside("Embed Watch Content", "$(CONTENTS_FOLDER_PATH)/Watch")
+            }
+            Some(Product::App) => at(
+                "Embed Login Items",
+                Destination::Wrapper,
+                "Contents/Library/LoginItems",
+                SIGN_AND_DROP_HEADERS,
+            ),
+            Some(Product::AppClip) => inside("Embed App Clips", "$(CONTENTS_FOLDER_PATH)/AppClips"),
+            Some(Product::Xpc) => inside("Embed XPC Services", "$(CONTENTS_FOLDER_PATH)/XPCServices"),
+            Some(Product::SystemExtension) => {
+                inside("Embed System Extensions", "$(CONTENTS_FOLDER_PATH)/Library/SystemExtensions")
+            }
+            Some(Product::CommandLineTool) => at("Embed Executables", Destination::Executables, "", SIGN),
+            _ => at("Embed PlugIns", Destination::Plugins, "", SIGN_AND_DROP_HEADERS),
+        }
+    }
+}
