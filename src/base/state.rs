@@ -1,8 +1,10 @@
 //! `.forge`, the folder of forge's own state in a workspace. Deleting it loses nothing but time.
 
-use std::{fs, io};
+use std::fs;
+use std::io::{self, Write};
 
 use camino::{Utf8Path, Utf8PathBuf};
+use xxhash_rust::xxh3::xxh3_64;
 
 pub const FOLDER: &str = ".forge";
 
@@ -19,4 +21,47 @@ pub fn create(root: &Utf8Path) -> io::Result<Utf8PathBuf> {
         fs::write(ignore, "*\n")?;
     }
     Ok(folder)
+}
+
+/// Reads a file that [`save`] wrote, unless it is missing or damaged.
+pub fn load(root: &Utf8Path, name: &str) -> Option<Vec<u8>> {
+    let mut bytes = fs::read(folder(root).join(name)).ok()?;
+    let (body, checksum) = bytes.split_last_chunk()?;
+    let length = (xxh3_64(body).to_le_bytes() == *checksum).then_some(body.len())?;
+    bytes.truncate(length);
+    Some(bytes)
+}
+
+/// Replaces a file atomically. Failing to is no error: the next run works it out again.
+pub fn save(root: &Utf8Path, name: &str, mut bytes: Vec<u8>) {
+    bytes.extend_from_slice(&xxh3_64(&bytes).to_le_bytes());
+    if let Ok(folder) = create(root)
+        && let Ok(mut file) = tempfile::NamedTempFile::new_in(&folder)
+        && file.write_all(&bytes).is_ok()
+    {
+        let _ = file.persist(folder.join(name));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_damage_reads_as_nothing_saved() {
+        let temporary = tempfile::tempdir().unwrap();
+        let root = Utf8Path::from_path(temporary.path()).unwrap();
+        save(root, "state", b"contents".to_vec());
+        assert_eq!(load(root, "state").unwrap(), b"contents");
+        let path = folder(root).join("state");
+        let bytes = fs::read(&path).unwrap();
+        for at in 0..bytes.len() {
+            let mut flipped = bytes.clone();
+            flipped[at] ^= 1;
+            for damaged in [&flipped, &bytes[..at]] {
+                fs::write(&path, damaged).unwrap();
+                assert_eq!(load(root, "state"), None);
+            }
+        }
+    }
 }

@@ -4,12 +4,14 @@ use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::OwnedFd;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustix::fs::{AtFlags, FileType, Mode, OFlags};
 
 use super::ScanError;
+use super::includes::Includes;
 use super::stat_cache::{Stamp, StatCache};
 use crate::base::path::FilePath;
 use crate::hash::Digest;
@@ -17,6 +19,8 @@ use crate::hash::Digest;
 pub struct Contents {
     root: Utf8PathBuf,
     cache: StatCache,
+    includes: Includes,
+    writable: bool,
     asked: AtomicUsize,
 }
 
@@ -38,7 +42,13 @@ pub struct Reader<'a> {
 impl Contents {
     /// With `writable` false, nothing is written to the workspace.
     pub fn open(root: &Utf8Path, writable: bool) -> Self {
-        Self { root: root.to_owned(), cache: StatCache::load(root, writable), asked: AtomicUsize::new(0) }
+        Self {
+            root: root.to_owned(),
+            cache: StatCache::load(root, writable),
+            includes: Includes::new(root),
+            writable,
+            asked: AtomicUsize::new(0),
+        }
     }
 
     pub fn reader(&self) -> Reader<'_> {
@@ -47,7 +57,11 @@ impl Contents {
 
     /// Saves the stat cache. `whole_workspace` says that every file in use has been asked for.
     pub fn save(self, whole_workspace: bool) {
-        self.cache.save(whole_workspace.then_some(self.asked.into_inner()));
+        let files_in_use = whole_workspace.then_some(self.asked.into_inner());
+        if self.writable {
+            self.includes.save(files_in_use.map_or(usize::MAX, |files| 2 * files));
+            self.cache.save(files_in_use);
+        }
     }
 }
 
@@ -55,6 +69,12 @@ impl Reader<'_> {
     pub fn read(&mut self, path: &FilePath) -> Result<Content, ScanError> {
         self.asked += 1;
         self.content(path.as_str()).map_err(|error| ScanError::Unreadable { path: path.clone(), error })
+    }
+
+    /// What a file with this digest includes, as written between the quotes.
+    pub fn includes(&self, path: &FilePath, digest: Digest) -> Result<Arc<[String]>, ScanError> {
+        let found = self.contents.includes.of(&path.absolute(&self.contents.root), digest);
+        found.map_err(|error| ScanError::Unreadable { path: path.clone(), error })
     }
 
     fn content(&mut self, path: &str) -> io::Result<Content> {

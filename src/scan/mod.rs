@@ -1,12 +1,17 @@
 //! One walk of the disk, globs over it, and the stat cache. Knows nothing of targets.
 
+mod binary;
 mod contents;
+mod core_data;
 mod glob;
-mod kinds;
+mod includes;
 mod stat_cache;
 mod walk;
 
+pub use binary::{XcFramework, linkage, read_plist};
 pub use contents::{Content, Contents, Reader};
-pub use glob::{Pattern, PatternError};
-pub use kinds::{FileKind, is_opaque_folder};
-pub use walk::{Entry, EntryKind, Found, Scan, ScanError, composed};
+pub use core_data::model_versions;
+pub use glob::Pattern;
+pub use walk::{Entry, EntryKind, Scan, ScanError, composed};
+
+pub use crate::base::kinds::{FileKind, is_opaque_folder};

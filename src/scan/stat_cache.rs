@@ -1,7 +1,5 @@
 //! Remembers the digest of each file for as long as its metadata proves it unchanged.
 
-use std::fs;
-use std::io::Write;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -15,7 +13,6 @@ use crate::hash::Digest;
 const FILE_NAME: &str = "stat-v1";
 /// A record is a hash of the path, a [`Stamp`] and the digest.
 const RECORD: usize = 8 + 16 + 32;
-const CHECKSUM: usize = 8;
 
 type Time = (i64, i64);
 
@@ -53,7 +50,7 @@ pub struct StatCache {
 impl StatCache {
     /// A missing or damaged cache is an empty one.
     pub fn load(root: &Utf8Path, writable: bool) -> Self {
-        let bytes = fs::read(state::folder(root).join(FILE_NAME)).unwrap_or_default();
+        let bytes = state::load(root, FILE_NAME).unwrap_or_default();
         let known = decode(&bytes).unwrap_or_default();
         Self { root: root.to_owned(), known, learned: Mutex::default(), clock: OnceLock::new(), writable }
     }
@@ -86,7 +83,7 @@ impl StatCache {
         }
     }
 
-    /// Saves what was learned. Failing to is no error: the next run reads those files again.
+    /// Saves what was learned.
     ///
     /// `files_in_use` is the size of the workspace, if this run has seen all of it. Records of files
     /// that are gone are harmless until they outnumber the rest; then the cache starts afresh.
@@ -99,32 +96,22 @@ impl StatCache {
             self.known.clear();
         }
         self.known.extend(learned.into_iter().map(|(path, stamp, digest)| (path, (stamp, digest))));
-        let folder = state::folder(&self.root);
-        if let Ok(mut file) = tempfile::NamedTempFile::new_in(&folder)
-            && file.write_all(&encode(&self.known)).is_ok()
-        {
-            let _ = file.persist(folder.join(FILE_NAME));
-        }
+        state::save(&self.root, FILE_NAME, encode(&self.known));
     }
 }
 
 fn encode(records: &FxHashMap<u64, ([u8; 16], Digest)>) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(records.len() * RECORD + CHECKSUM);
+    let mut bytes = Vec::with_capacity(records.len() * RECORD + 8);
     for (path, (stamp, digest)) in records {
         bytes.extend_from_slice(&path.to_le_bytes());
         bytes.extend_from_slice(stamp);
         bytes.extend_from_slice(&digest.0);
     }
-    bytes.extend_from_slice(&xxh3_64(&bytes).to_le_bytes());
     bytes
 }
 
 fn decode(bytes: &[u8]) -> Option<FxHashMap<u64, ([u8; 16], Digest)>> {
-    let (body, checksum) = bytes.split_last_chunk::<CHECKSUM>()?;
-    let (records, rest) = body.as_chunks::<RECORD>();
-    if !rest.is_empty() || xxh3_64(body).to_le_bytes() != *checksum {
-        return None;
-    }
+    let (records, _) = bytes.as_chunks::<RECORD>();
     let mut known = FxHashMap::with_capacity_and_hasher(records.len(), Default::default());
     for record in records {
         let (path, rest) = record.split_first_chunk::<8>()?;
@@ -146,7 +133,6 @@ mod tests {
     fn a_file_as_new_as_the_clock_is_not_remembered() {
         let folder = tempfile::tempdir().unwrap();
         let root = Utf8Path::from_path(folder.path()).unwrap();
-        state::create(root).unwrap();
         let cache = StatCache::load(root, true);
         cache.clock.get_or_init(|| Some(stamp(100, 1)));
         let cases =
@@ -158,19 +144,6 @@ mod tests {
         let cache = StatCache::load(root, true);
         for (path, stamp, remembered) in &cases {
             assert_eq!(cache.get(path, stamp).is_some(), *remembered, "{path}");
-        }
-    }
-
-    #[test]
-    fn any_damage_empties_the_cache() {
-        let records = FxHashMap::from_iter([(7, ([1; 16], Digest::of(b"a")))]);
-        let bytes = encode(&records);
-        assert_eq!(decode(&bytes), Some(records));
-        for at in 0..bytes.len() {
-            let mut flipped = bytes.clone();
-            flipped[at] ^= 1;
-            assert_eq!(decode(&flipped), None);
-            assert_eq!(decode(&bytes[..at]), None);
         }
     }
 }

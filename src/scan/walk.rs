@@ -10,8 +10,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::glob::Pattern;
-use super::kinds::{is_junk, is_opaque_folder};
 use crate::base::diagnostic::{Diagnostic, Location, nearest};
+use crate::base::kinds::{is_junk, is_opaque_folder};
 use crate::base::path::{FilePath, split_extension};
 
 const SHARDS: usize = 64;

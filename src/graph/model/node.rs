@@ -70,6 +70,11 @@ impl Node {
         }
     }
 
+    /// Whether the cache can hold what this node builds.
+    pub fn is_cacheable(&self) -> bool {
+        self.foreign().is_some() || self.target().is_some_and(Target::is_cacheable)
+    }
+
     pub fn product(&self) -> Option<Product> {
         self.target().map(|target| target.product)
     }

@@ -146,6 +146,8 @@ pub struct ConfigurationSettings {
 #[derive(Clone, Debug)]
 pub struct XcConfig {
     pub path: FilePath,
+    /// The decoded text of the file and of each include.
+    pub texts: Vec<(FilePath, String)>,
     /// Every assignment, in the order Xcode applies them.
     pub assignments: Vec<Assignment>,
     /// The keys of `assignments`, conditions included.
@@ -154,8 +156,6 @@ pub struct XcConfig {
 
 #[derive(Clone, Debug)]
 pub struct Assignment {
-    /// The xcconfig itself or one of its includes.
-    pub file: FilePath,
     pub key: String,
     pub value: String,
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::{
     Deployment, Inputs, NodeId, PlatformSet, Product, ProjectId, ScriptBody, Settings, SettingsStack,
 };
+use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 
 #[derive(Clone, Debug)]
@@ -17,6 +18,8 @@ pub struct Target {
     pub sources: Vec<Source>,
     pub headers: Vec<Header>,
     pub resources: Vec<Resource>,
+    /// Files of a package whose bytes become constants in `PackageResources`.
+    pub embedded_in_code: Vec<FilePath>,
     pub buildable_folders: Vec<BuildableFolder>,
     pub copy_files: Vec<CopyFiles>,
     pub scripts: Vec<Script>,
@@ -36,7 +39,7 @@ pub struct Target {
     pub resource_owner: Option<NodeId>,
     /// Shown in the navigator and never built.
     pub additional_files: Vec<FilePath>,
-    /// Declared extra inputs, and files that the build reads without any phase listing them.
+    /// What the manifest declares as further inputs of the hash.
     pub hash_inputs: Inputs,
     /// Filled in by the mappers, after hashing.
     pub mapped: Mapped,
@@ -53,6 +56,7 @@ impl Target {
             sources: Vec::new(),
             headers: Vec::new(),
             resources: Vec::new(),
+            embedded_in_code: Vec::new(),
             buildable_folders: Vec::new(),
             copy_files: Vec::new(),
             scripts: Vec::new(),
@@ -91,6 +95,26 @@ impl Target {
     pub fn member_files(&self) -> impl Iterator<Item = &FilePath> {
         let synchronized = self.buildable_folders.iter().flat_map(|folder| &folder.files);
         self.sources.iter().map(|source| &source.path).chain(synchronized)
+    }
+
+    pub fn has_code(&self) -> bool {
+        self.member_files().any(|path| matches!(FileKind::of(path), FileKind::Swift | FileKind::CFamily))
+    }
+
+    /// Whether this is a static product with nothing in it to link or to import, such as a system
+    /// library of a package. Its module map and its dependencies still reach its consumers.
+    pub fn is_hollow(&self) -> bool {
+        let ships = |header: &Header| header.visibility <= Visibility::Private;
+        self.product.is_static()
+            && !self.has_code()
+            && self.scripts.is_empty()
+            && self.buildable_folders.is_empty()
+            && !(self.product.is_framework() && self.headers.iter().any(ships))
+    }
+
+    /// Whether building it gives something that the cache can hold.
+    pub fn is_cacheable(&self) -> bool {
+        self.product.is_cacheable() && (self.product == Product::Bundle || self.has_code())
     }
 
     pub fn has_swift(&self) -> bool {

@@ -1,0 +1,90 @@
+//! Prebuilt binaries and foreign builds.
+
+use super::exactly_one;
+use super::files::Files;
+use crate::base::diagnostic::{Diagnostic, Located, Location};
+use crate::graph::{Binary, BinaryForm, ForeignBuild, Linkage, ProjectId};
+use crate::manifest::{ForeignBuildSpec, Text};
+use crate::scan;
+
+/// The keys that describe a binary, in a dependency and in a foreign build's output alike.
+pub struct BinarySpec<'a> {
+    /// `xcframework`, `framework` or `library`.
+    pub key: &'a str,
+    pub path: &'a Text,
+    pub public_headers: Option<&'a Text>,
+    pub module_map: Option<&'a Text>,
+}
+
+impl BinarySpec<'_> {
+    /// The binary as declared, with the linkage that its name suggests.
+    fn declared(&self, files: &mut Files) -> Option<Binary> {
+        let path = files.path(self.path);
+        let (form, linkage) = match (self.key, path.extension()) {
+            ("xcframework", "xcframework") => (BinaryForm::XcFramework, Linkage::Static),
+            ("framework", "framework") => (BinaryForm::Framework, Linkage::Static),
+            ("library", "a") => (BinaryForm::Library, Linkage::Static),
+            ("library", "dylib") => (BinaryForm::Library, Linkage::Dynamic),
+            (key, _) => {
+                let error =
+                    Diagnostic::error(format!("'{path}' does not have the extension that '{key}' calls for"));
+                let help = "use xcframework for .xcframework, framework for .framework, and library for .a or .dylib";
+                files.report(error.at(&self.path.at).help(help));
+                return None;
+            }
+        };
+        if let Some(stray) = self.public_headers.or(self.module_map).filter(|_| form != BinaryForm::Library) {
+            files.report(
+                Diagnostic::error("only a library takes separate headers or a module map").at(&stray.at),
+            );
+        }
+        let public_headers = self.public_headers.map(|text| files.path(text));
+        Some(Binary {
+            path,
+            form,
+            linkage,
+            public_headers,
+            module_map: self.module_map.map(|text| files.path(text)),
+        })
+    }
+
+    pub fn prebuilt(&self, files: &mut Files) -> Option<Binary> {
+        let form = self.declared(files)?.form;
+        let path = files.existing(self.path)?.path;
+        let linkage = scan::linkage(files.scan.root(), &path, form).map_err(|error| error.at(&self.path.at));
+        Some(Binary {
+            public_headers: self.public_headers.and_then(|text| files.directory(text)),
+            module_map: self.module_map.and_then(|text| files.existing(text)).map(|entry| entry.path),
+            ..Binary::new(path, form, files.diagnostics.ok(linkage)?)
+        })
+    }
+}
+
+pub fn foreign_build(
+    spec: &ForeignBuildSpec,
+    at: &Location,
+    project: ProjectId,
+    files: &mut Files,
+) -> Option<ForeignBuild> {
+    let script = files.script_body(&spec.script, &spec.script_path, at);
+    let mut inputs = files.inputs(&spec.cache_inputs);
+    let Located { value: output, at: output_at } = &spec.output;
+    let keys = [
+        ("xcframework", &output.xcframework),
+        ("framework", &output.framework),
+        ("library", &output.library),
+    ];
+    let (key, path) = files.diagnostics.ok(exactly_one(keys, output_at))?;
+    let (public_headers, module_map) = (output.public_headers.as_ref(), output.swift_module_map.as_ref());
+    let mut output = BinarySpec { key, path, public_headers, module_map }.declared(files)?;
+    // An output that is missing or half written is the script's to mend, so it is no error here.
+    let found = || scan::linkage(files.scan.root(), &output.path, output.form).ok();
+    output.linkage = spec.linking.or_else(found).unwrap_or(output.linkage);
+    inputs.files.retain(|input| input.below(&output.path).is_none());
+    if spec.cache_inputs.is_empty() {
+        let warning =
+            Diagnostic::warning("this foreign build has no 'cache-inputs'").at(at).code("no-inputs");
+        files.report(warning.help("list what the script reads, or the cache will not notice when that changes"));
+    }
+    Some(ForeignBuild { project, script: script?, output, declared_linkage: spec.linking, inputs })
+}

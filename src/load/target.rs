@@ -1,0 +1,248 @@
+//! From a target's keys to its files and settings. Dependencies come later, once all are named.
+
+use super::files::{Files, last_of_each, sorted};
+use super::xcconfig::XcConfigs;
+use super::{condition, exactly_one, phases, projects};
+use crate::base::diagnostic::{Diagnostic, Located, Location};
+use crate::base::path::FilePath;
+use crate::base::text;
+use crate::graph::{
+    Graph, Header, ModelVersions, ModuleMap, Platform, PlatformSet, PlistSource, Product, ProjectId,
+    Resource, Source, Target, Visibility,
+};
+use crate::manifest::{FILE_NAME, HeadersSpec, PlistSpec, ResourceSpec, SourceSpec, TargetSpec, Text};
+use crate::scan::{self, FileKind, Pattern};
+
+pub struct Declared<'a> {
+    pub name: &'a str,
+    pub at: &'a Location,
+    pub project: ProjectId,
+    pub spec: &'a TargetSpec,
+}
+
+/// `None` if the target lacks a key that it cannot do without.
+pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &mut Files) -> Option<Target> {
+    let Declared { name, spec, .. } = declared;
+    let mut target = identity(declared, graph, files)?;
+    target.settings.base = spec.settings.0.clone();
+    for (configuration, own) in &spec.configurations {
+        files.diagnostics.ok(projects::configuration(graph, configuration, &own.at));
+        let (xcconfig, settings) = (own.value.xcconfig.as_ref(), &own.value.settings);
+        projects::add_configuration(
+            &mut target.settings,
+            configuration,
+            xcconfig,
+            settings,
+            xcconfigs,
+            files,
+        );
+    }
+    target.info_plist = plist(spec.info_plist.as_ref(), files);
+    target.entitlements = plist(spec.entitlements.as_ref(), files);
+    target.bridging_header = spec.bridging_header.as_ref().and_then(|text| files.file(text));
+    let map = spec.module_map.clone().or_else(|| module_map_setting(&mut target, declared.at, files));
+    target.module_map = map.and_then(|text| module_map(&text, name, target.product, files));
+
+    let mut headers = sources(&mut target, &spec.sources, files);
+    headers.extend(spec.headers.iter().flat_map(|spec| listed_headers(spec, files)));
+    headers.sort_by_key(|header| std::cmp::Reverse(header.visibility));
+    target.headers = last_of_each(headers, |header| &header.path);
+    target.resources = resources(&spec.resources, files, |path| is_resource(&target, path));
+    target.buildable_folders = phases::buildable_folders(&spec.buildable_folders, &target, files);
+    target.exported_header_folders = exported_header_folders(&target);
+    target.scripts = spec
+        .scripts
+        .iter()
+        .filter_map(|script| phases::script(script, graph, target.project, files))
+        .collect();
+    target.copy_files = spec.copy_files.iter().map(|phase| phases::copy_files(phase, files)).collect();
+    target.additional_files = files.list(&spec.additional_files, |_| true);
+    target.hash_inputs = files.inputs(&spec.hash_inputs);
+    target.bundle_accessor = spec.bundle_accessor.unwrap_or(true);
+    Some(target)
+}
+
+fn identity(declared: &Declared, graph: &Graph, files: &mut Files) -> Option<Target> {
+    let Declared { name, at, project, spec } = *declared;
+    let mut require = |missing: bool, key: &str, example: &str| {
+        if missing {
+            let error =
+                Diagnostic::error(format!("the target '{name}' has no '{key}'")).at(at).code(MISSING_KEY);
+            files.report(error.help(format!("add {key} = {example} here, to a template or to [defaults]")));
+        }
+    };
+    require(spec.product.is_none(), "product", "\"framework\"");
+    let product = spec.product.as_ref()?.value;
+    require(spec.platforms.is_none() && product != Product::Macro, "platforms", "{ ios = \"17.0\" }");
+    spec.product_name
+        .iter()
+        .for_each(|text| super::check_name("product", &text.value, &text.at, files.diagnostics));
+
+    let mut target =
+        Target::new(project, product, spec.product_name.as_ref().map_or(name, |text| &text.value).into());
+    target.platforms = spec.platforms.as_ref().map(|platforms| platforms.value.0.clone()).unwrap_or_default();
+    if product == Product::Macro {
+        // A macro runs inside the compiler, whatever `[defaults]` says the workspace is for.
+        let version = target.platforms.remove(&Platform::MacOs);
+        target.platforms = [(Platform::MacOs, version.unwrap_or_else(|| "13.0".into()))].into();
+    }
+    let label = |name: &str| name.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
+    target.bundle_id = match &spec.bundle_id {
+        Some(text) => text.value.clone(),
+        None => format!("{}.{}", label(&graph.name), label(name)),
+    };
+    (!target.platforms.is_empty()).then_some(target)
+}
+
+/// The code of errors that an earlier mistake in the manifest may have caused.
+pub const MISSING_KEY: &str = "missing-key";
+
+fn plist(spec: Option<&PlistSpec>, files: &mut Files) -> Option<PlistSource> {
+    match spec? {
+        PlistSpec::File(text) => files.file(text).map(PlistSource::File),
+        PlistSpec::Keys(keys) => Some(PlistSource::Keys(keys.clone())),
+    }
+}
+
+/// `MODULEMAP_FILE` means the same as `module-map`, if it plainly names a file.
+fn module_map_setting(target: &mut Target, at: &Location, files: &Files) -> Option<Text> {
+    let value = target.settings.base.get("MODULEMAP_FILE")?.joined();
+    let roots = ["$(SRCROOT)/", "$(SOURCE_ROOT)/", "$(PROJECT_DIR)/"];
+    let relative = roots.iter().find_map(|root| value.strip_prefix(root)).unwrap_or(&value);
+    let text = Text { value: relative.to_owned(), at: at.clone() };
+    files.scan.find(&files.path(&text)).ok().filter(|_| !relative.is_empty())?;
+    target.settings.base.remove("MODULEMAP_FILE");
+    Some(text)
+}
+
+fn module_map(text: &Text, name: &str, product: Product, files: &mut Files) -> Option<ModuleMap> {
+    let path = files.file(text)?;
+    let map = files.diagnostics.ok(text::read(&path.absolute(files.scan.root()), path.as_str()))?;
+    let declares = |line: &str| line.split_whitespace().take(2).eq(["framework", "module"]);
+    if !map.text.lines().any(declares) {
+        return Some(ModuleMap::Plain(path));
+    }
+    if !product.is_framework() {
+        let error =
+            Diagnostic::error(format!("'{path}' declares a framework module, but '{name}' is no framework"));
+        files.report(error.at(&text.at).help("drop the word 'framework' from the module map"));
+    }
+    Some(ModuleMap::Framework(path))
+}
+
+/// Fills in the sources, and gives the headers that lie among them.
+fn sources(target: &mut Target, specs: &[SourceSpec], files: &mut Files) -> Vec<Header> {
+    let exclusions = files.exclusions(specs.iter().map(|spec| &spec.glob));
+    let (mut sources, mut headers) = (Vec::new(), Vec::new());
+    for spec in specs {
+        let platforms = condition(spec.platforms.as_ref(), files.diagnostics);
+        let selected = files.select(&spec.glob, &exclusions, |path| FileKind::of(path) != FileKind::Other);
+        sources.reserve(selected.len());
+        for path in selected {
+            if FileKind::of(&path) == FileKind::Header {
+                headers.push(Header { path, visibility: Visibility::Unlisted });
+            } else {
+                let model = model(&path, &spec.glob, files);
+                sources.push(Source { path, flags: spec.flags.as_deref().map(Into::into), platforms, model });
+            }
+        }
+    }
+    // `["App/**", { glob = "App/Old/*.m", flags = … }]` means the flags to hold in either order.
+    sources.sort_by_key(|source| source.flags.is_some() || source.platforms != PlatformSet::ALL);
+    target.sources = last_of_each(sources, |source| &source.path);
+    headers
+}
+
+fn model(path: &FilePath, text: &Text, files: &mut Files) -> Option<Box<ModelVersions>> {
+    files.diagnostics.ok(scan::model_versions(files.scan, path).map_err(|error| error.at(&text.at)))?
+}
+
+fn listed_headers(spec: &HeadersSpec, files: &mut Files) -> Vec<Header> {
+    let lists = [
+        (&spec.public, Visibility::Public),
+        (&spec.private, Visibility::Private),
+        (&spec.project, Visibility::Project),
+    ];
+    let mut headers = Vec::new();
+    for (texts, visibility) in lists {
+        let paths = files.list(texts, |path| FileKind::of(path) == FileKind::Header);
+        headers.extend(paths.into_iter().map(|path| Header { path, visibility }));
+    }
+    headers
+}
+
+/// A framework carries its public headers. For a library, consumers search where they lie.
+fn exported_header_folders(target: &Target) -> Vec<FilePath> {
+    let map = match &target.module_map {
+        Some(ModuleMap::Plain(path)) => Some(path),
+        _ if target.product.is_library() => None,
+        _ => return Vec::new(),
+    };
+    let listed = target.headers.iter().filter(|header| header.visibility == Visibility::Public);
+    let synchronized = target.buildable_folders.iter().flat_map(|folder| &folder.public_headers);
+    let mut folders: Vec<FilePath> =
+        listed.map(|header| &header.path).chain(synchronized).map(FilePath::parent).collect();
+    // With `include/Name/a.h`, consumers write `<Name/a.h>`.
+    let module = target.module_name();
+    let outer = folders.iter().filter(|folder| folder.name() == module).map(FilePath::parent);
+    let outer: Vec<FilePath> = outer
+        .filter(|outer| outer.name() == "include" || map.is_some_and(|map| map.parent() == *outer))
+        .collect();
+    folders.extend(outer);
+    sorted(folders)
+}
+
+/// Whether a wildcard in `resources` takes this file.
+fn is_resource(target: &Target, path: &FilePath) -> bool {
+    let compiled = || target.sources.binary_search_by(|source| source.path.cmp(path)).is_ok();
+    match FileKind::of(path) {
+        FileKind::Swift | FileKind::CFamily | FileKind::Header => false,
+        FileKind::OtherSource => !compiled(),
+        FileKind::Other => !is_build_input(target, path),
+    }
+}
+
+/// Files that steer a build and must not be copied into the product.
+pub fn is_build_input(target: &Target, path: &FilePath) -> bool {
+    let is = |source: &Option<PlistSource>| matches!(source, Some(PlistSource::File(file)) if file == path);
+    is(&target.info_plist)
+        || is(&target.entitlements)
+        || matches!(path.name(), FILE_NAME | "Info.plist")
+        || matches!(path.extension(), "entitlements" | "xcconfig" | "modulemap" | "xctestplan")
+}
+
+pub fn resources(
+    specs: &[Located<ResourceSpec>],
+    files: &mut Files,
+    wanted: impl Fn(&FilePath) -> bool,
+) -> Vec<Resource> {
+    let exclusions: Vec<Pattern> = files.exclusions(specs.iter().filter_map(|spec| spec.value.glob.as_ref()));
+    let mut resources = Vec::new();
+    for Located { value: spec, at } in specs {
+        let platforms = condition(spec.platforms.as_ref(), files.diagnostics);
+        match files.diagnostics.ok(exactly_one([("glob", &spec.glob), ("folder", &spec.folder)], at)) {
+            Some(("folder", text)) => {
+                resources.extend(files.directory(text).map(|path| Resource {
+                    folder: true,
+                    platforms,
+                    ..Resource::new(path)
+                }));
+            }
+            Some((_, text)) => {
+                for path in files.select(text, &exclusions, &wanted) {
+                    resources.push(Resource {
+                        model: model(&path, text, files),
+                        platforms,
+                        ..Resource::new(path)
+                    });
+                }
+            }
+            None => {}
+        }
+    }
+    // What a folder reference carries is not copied a second time.
+    let folders: Vec<FilePath> = resources.iter().filter(|it| it.folder).map(|it| it.path.clone()).collect();
+    resources.retain(|it| it.folder || !folders.iter().any(|folder| it.path.below(folder).is_some()));
+    resources.sort_by_key(|resource| resource.platforms != PlatformSet::ALL);
+    last_of_each(resources, |resource| &resource.path)
+}

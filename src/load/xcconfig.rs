@@ -1,0 +1,138 @@
+//! Reading xcconfig files with their includes.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::files::Files;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
+use crate::base::path::FilePath;
+use crate::base::text;
+use crate::graph::{Assignment, XcConfig};
+use crate::manifest::Text;
+use crate::scan::Scan;
+
+/// Bounds files that include each other many times over; real ones have a handful.
+const MAX_INCLUDES: usize = 256;
+
+/// Each file is read once, however many targets use it.
+#[derive(Default)]
+pub struct XcConfigs(Mutex<FxHashMap<FilePath, Result<Arc<XcConfig>, Diagnostic>>>);
+
+impl XcConfigs {
+    pub fn get(&self, text: Option<&Text>, files: &mut Files) -> Option<Arc<XcConfig>> {
+        let path = files.file(text?)?;
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let result = known.entry(path.clone()).or_insert_with(|| {
+            let mut config =
+                XcConfig { path: path.clone(), texts: Vec::new(), assignments: Vec::new(), keys: [].into() };
+            read_into(&mut config, files.scan, &path, &mut Vec::new()).map(|()| Arc::new(config))
+        });
+        Diagnostics::ok(files.diagnostics, result.clone())
+    }
+}
+
+fn read_into(
+    config: &mut XcConfig,
+    scan: &Scan,
+    path: &FilePath,
+    trail: &mut Vec<FilePath>,
+) -> Result<(), Diagnostic> {
+    let file = text::read(&path.absolute(scan.root()), path.as_str())?;
+    config.texts.push((path.clone(), file.text.clone()));
+    trail.push(path.clone());
+    for (span, line) in logical_lines(&file.text) {
+        let at = Location::new(&file, span);
+        let Some((name, optional)) = include(&line) else {
+            if let Some((key, value)) = assignment(&line) {
+                config.keys.insert(key.to_owned());
+                config.assignments.push(Assignment { key: key.to_owned(), value: value.to_owned() });
+            }
+            continue;
+        };
+        let included = path.parent().join(name);
+        // `<DEVELOPER_DIR>/…` is inside Xcode, which the toolchain's version stands for.
+        let found = match scan.find_optional(&included) {
+            _ if name.starts_with('<') => continue,
+            Ok(None) if optional => continue,
+            _ => scan.find(&included).map_err(|error| {
+                error
+                    .diagnostic(&at)
+                    .help("an include is relative to its file; `#include?` allows it to be missing")
+            })?,
+        };
+        if trail.contains(&found.path) {
+            return Err(Diagnostic::error(format!("'{}' includes itself", found.path)).at(&at));
+        }
+        if config.texts.len() > MAX_INCLUDES {
+            return Err(
+                Diagnostic::error(format!("an xcconfig can have at most {MAX_INCLUDES} includes")).at(&at)
+            );
+        }
+        read_into(config, scan, &found.path, trail)?;
+    }
+    trail.pop();
+    Ok(())
+}
+
+/// Lines without their comments, joined where one ends in a backslash.
+fn logical_lines(text: &str) -> Vec<(std::ops::Range<usize>, String)> {
+    let mut lines = Vec::new();
+    let (mut start, mut end, mut joined) = (0, 0, String::new());
+    for line in text.split_inclusive('\n') {
+        let code = line.split("//").next().unwrap_or_default().trim();
+        joined += code.trim_end_matches('\\');
+        let code_end = end + line.trim_end().len();
+        end += line.len();
+        if code.ends_with('\\') && end < text.len() {
+            joined.push(' ');
+        } else {
+            lines.push((start..code_end, std::mem::take(&mut joined)));
+            start = end;
+        }
+    }
+    lines
+}
+
+/// The file that a line includes, and whether it may be missing.
+fn include(line: &str) -> Option<(&str, bool)> {
+    let rest = line.strip_prefix('#')?.trim_start().strip_prefix("include")?;
+    let (name, _) = rest.trim_start_matches(['?', ' ', '\t']).strip_prefix('"')?.split_once('"')?;
+    Some((name, rest.starts_with('?')))
+}
+
+fn assignment(line: &str) -> Option<(&str, &str)> {
+    let mut depth = 0;
+    let equals = line.find(|c| {
+        depth += i32::from(c == '[') - i32::from(c == ']');
+        c == '=' && depth == 0
+    })?;
+    Some((line[..equals].trim(), line[equals + 1..].trim().trim_end_matches(';')))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn reads_conditions_comments_and_continuations() {
+        let lines = logical_lines("A[sdk=iphone*] = 1; // one\n#include? \"b.xcconfig\"\nB = x \\\n y=z");
+        assert_eq!(assignment(&lines[0].1), Some(("A[sdk=iphone*]", "1")));
+        assert_eq!(include(&lines[1].1), Some(("b.xcconfig", true)));
+        assert_eq!(assignment(&lines[2].1), Some(("B", "x  y=z")));
+    }
+
+    proptest! {
+        #![proptest_config(crate::base::seeded(500))]
+        #[test]
+        fn any_text_gives_lines_inside_it(text in r#"(#include|[\[\]=?"/\\;é \n]|A){0,40}"#) {
+            for (span, line) in logical_lines(&text) {
+                prop_assert!(text.get(span).is_some());
+                prop_assert!(include(&line).is_none_or(|(name, _)| line.contains(name)));
+                prop_assert!(assignment(&line).is_none_or(|(key, _)| line.contains(key)));
+            }
+        }
+    }
+}
