@@ -14,6 +14,8 @@ mod layout;
 mod meter;
 mod push;
 mod s3;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::AtomicBool;

@@ -11,6 +11,10 @@ mod prune;
 mod publish;
 mod record;
 mod scratch;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::sync::{Arc, Mutex};
