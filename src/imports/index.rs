@@ -1,0 +1,106 @@
+//! What every target imports, and what its dependencies let it import.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::sources::{self, Sources};
+use super::{Form, modules};
+use crate::graph::{Edge, Graph, NodeId, PlatformSet};
+
+pub struct Index<'a> {
+    pub graph: &'a Graph,
+    /// By node.
+    modules: Vec<Vec<String>>,
+    /// By node; empty for all but the workspace's own targets.
+    sources: Vec<Sources<'a>>,
+    /// By node: the dependencies whose modules its dependents may import too.
+    passed_on: Vec<Vec<&'a Edge>>,
+    providers: FxHashMap<String, Vec<NodeId>>,
+}
+
+/// Modules, each with the platforms on which it can be imported.
+pub type Available<'a> = FxHashMap<&'a str, PlatformSet>;
+
+pub fn is_from_package(graph: &Graph, id: NodeId) -> bool {
+    graph[id].project().is_some_and(|project| graph[project].package.is_some())
+}
+
+impl<'a> Index<'a> {
+    pub fn new(graph: &'a Graph) -> Self {
+        let modules: Vec<_> = graph.nodes.par_iter().map(|node| modules::of(graph, node)).collect();
+        let mut providers: FxHashMap<String, Vec<NodeId>> = FxHashMap::default();
+        for id in graph.ids() {
+            modules[id.index()].iter().for_each(|name| providers.entry(name.clone()).or_default().push(id));
+        }
+        let mut index = Self { graph, modules, sources: Vec::new(), passed_on: Vec::new(), providers };
+        let ids: Vec<NodeId> = graph.ids().collect();
+        index.sources = ids.par_iter().map(|&id| index.scan(id)).collect();
+        index.passed_on = ids.par_iter().map(|&id| index.exported_dependencies(id)).collect();
+        index
+    }
+
+    pub fn modules(&self, id: NodeId) -> &[String] {
+        &self.modules[id.index()]
+    }
+
+    pub fn sources(&self, id: NodeId) -> &Sources<'a> {
+        &self.sources[id.index()]
+    }
+
+    pub fn providers(&self, module: &str) -> &[NodeId] {
+        self.providers.get(module).map_or(&[], Vec::as_slice)
+    }
+
+    /// The modules of these dependencies, and of all that they pass on.
+    pub fn available<'e>(&self, edges: impl IntoIterator<Item = &'e Edge>) -> Available<'_> {
+        let mut reached: FxHashMap<NodeId, PlatformSet> = FxHashMap::default();
+        let mut available = Available::default();
+        let mut pending: Vec<_> = edges.into_iter().map(|edge| (edge.to, edge.platforms)).collect();
+        while let Some((id, platforms)) = pending.pop() {
+            let known = reached.entry(id).or_default();
+            if known.covers(platforms) {
+                continue;
+            }
+            *known = *known | platforms;
+            self.offer(id, platforms, &mut available);
+            pending
+                .extend(self.passed_on[id.index()].iter().map(|edge| (edge.to, edge.platforms & platforms)));
+        }
+        available
+    }
+
+    /// The modules of the node's own dependencies alone.
+    pub fn declared(&self, id: NodeId) -> Available<'_> {
+        let mut declared = Available::default();
+        for edge in &self.graph[id].dependencies {
+            self.offer(edge.to, edge.platforms, &mut declared);
+        }
+        declared
+    }
+
+    fn offer<'s>(&'s self, id: NodeId, platforms: PlatformSet, available: &mut Available<'s>) {
+        for module in self.modules(id) {
+            let known = available.entry(module).or_default();
+            *known = *known | platforms;
+        }
+    }
+
+    fn scan(&self, id: NodeId) -> Sources<'a> {
+        let Some(target) = self.graph[id].target().filter(|_| !is_from_package(self.graph, id)) else {
+            return Sources::default();
+        };
+        let declared = self.declared(id);
+        sources::scan(&self.graph.root, target, &|module| declared.get(module).copied())
+    }
+
+    /// A package passes on everything, as under SwiftPM: its inner targets cannot be declared.
+    fn exported_dependencies(&self, id: NodeId) -> Vec<&'a Edge> {
+        let imports = self.sources(id).imports.iter().map(|(_, import)| import);
+        let exported: Vec<_> = imports.filter(|import| import.form == Form::Exported).collect();
+        let passes_on = |edge: &&Edge| {
+            is_from_package(self.graph, id)
+                || exported.iter().any(|import| self.modules(edge.to).contains(&import.name))
+        };
+        self.graph[id].dependencies.iter().filter(passes_on).collect()
+    }
+}
