@@ -1,0 +1,66 @@
+//! The manifests that swifterpm has dumped, which stand in for a record of forge's own.
+
+use serde::Deserialize;
+
+use super::state::{Origin, Resolved};
+use super::{manifest_files, read_json};
+use crate::hash::Digest;
+use crate::swiftpm::layout::Layout;
+use crate::swiftpm::manifest::Manifest;
+
+pub struct Index {
+    pub digest: Digest,
+    file: File,
+}
+
+#[derive(Deserialize)]
+struct File {
+    schema_version: u32,
+    root: Entry,
+    packages: Vec<Entry>,
+}
+
+#[derive(Deserialize)]
+struct Entry {
+    #[serde(default)]
+    identity: String,
+    version: Option<String>,
+    revision: Option<String>,
+    package_path: String,
+    package_info_path: String,
+}
+
+impl Index {
+    /// An index that is damaged, or of an unknown schema, counts as absent.
+    pub fn read(layout: &Layout) -> Option<Self> {
+        let path = layout.scratch.join("swifterpm/package-info/index.json");
+        let (file, digest): (File, _) = read_json(layout, &path).ok()??;
+        matches!(file.schema_version, 1 | 2).then_some(Self { digest, file })
+    }
+
+    pub fn manifest(&self, layout: &Layout, package: &Resolved) -> Option<Manifest> {
+        let entry = self.entry(layout, package)?;
+        let dump = layout.resolve_in("package-info", &entry.package_info_path);
+        let pin = if package.origin == Origin::Registry { &entry.version } else { &entry.revision };
+        // The index has no digests, so where no pin vouches for a dump only the times can.
+        let fresh = if pin.is_some() && package.pin.is_some() {
+            *pin == package.pin
+        } else {
+            let modified = |path| layout.absolute(path).metadata().and_then(|it| it.modified()).ok();
+            let dumped = modified(&dump)?;
+            manifest_files(layout, &package.folder).iter().all(|file| modified(file) <= Some(dumped))
+        };
+        let (manifest, _): (Manifest, _) = fresh.then(|| read_json(layout, &dump).ok())???;
+        Some(manifest.portable())
+    }
+
+    fn entry(&self, layout: &Layout, package: &Resolved) -> Option<&Entry> {
+        if package.origin == Origin::Root {
+            return Some(&self.file.root);
+        }
+        let entries = || self.file.packages.iter();
+        let here = entries().find(|entry| layout.resolve(&entry.package_path) == package.folder);
+        // Absolute paths are wrong once the folder has moved, but a pin still identifies its sources.
+        here.or_else(|| entries().find(|entry| package.pin.is_some() && entry.identity == package.identity))
+    }
+}

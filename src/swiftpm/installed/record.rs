@@ -1,0 +1,112 @@
+//! What `forge install` leaves in the scratch folder: every manifest, and what it was read from.
+//!
+//! It holds no absolute path and no time, so it is as good on another machine.
+
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+
+use serde::{Deserialize, Serialize};
+
+use super::state::{Origin, Resolved, State};
+use super::{manifest_files, read_json};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::path::FilePath;
+use crate::base::text;
+use crate::hash::Digest;
+use crate::swiftpm::layout::{Layout, MANIFEST};
+use crate::swiftpm::manifest::Manifest;
+
+#[derive(Deserialize, Serialize)]
+pub struct Record {
+    /// The digest of `workspace-state.json`.
+    pub state: Option<Digest>,
+    /// The digest of swifterpm's index.
+    pub index: Option<Digest>,
+    pub packages: Vec<Entry>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub struct Entry {
+    identity: String,
+    /// Relative to the folder of the root Package.swift.
+    folder: String,
+    pin: Option<String>,
+    /// The digest of the manifest's files.
+    source: Digest,
+    manifest: Manifest,
+}
+
+impl Entry {
+    pub fn new(layout: &Layout, package: &Resolved, source: Digest, manifest: Manifest) -> Self {
+        let folder = package.folder.relative_to(&layout.package, &layout.root);
+        Self { identity: package.identity.clone(), folder, pin: package.pin.clone(), source, manifest }
+    }
+}
+
+impl Record {
+    /// The version is in the name: another format is another file.
+    pub fn path(layout: &Layout) -> FilePath {
+        layout.scratch.join("forge/packages-v1.json")
+    }
+
+    /// A damaged record counts as absent.
+    pub fn read(layout: &Layout) -> Option<Self> {
+        Some(read_json(layout, &Self::path(layout)).ok()??.0)
+    }
+
+    /// Replaces the file in one step, unless it has these bytes already.
+    pub fn write(&self, layout: &Layout) -> io::Result<()> {
+        replace(layout, &Self::path(layout), &serde_json::to_vec(self)?)
+    }
+
+    /// Corrects the absolute paths of local packages, which SwiftPM wrote before the checkout moved.
+    pub fn relocate(&self, layout: &Layout, state: &mut State) {
+        let untouched = self.state == state.digest;
+        for package in state.packages.iter_mut().filter(|package| package.origin == Origin::Local) {
+            let entry = self.packages.iter().find(|it| it.identity == package.identity && it.pin.is_none());
+            let Some(entry) = entry else { continue };
+            let folder = layout.resolve_from(&layout.package, &entry.folder);
+            let holds_package = |folder: &FilePath| layout.exists(&folder.child(MANIFEST));
+            if holds_package(&folder) && (untouched || !holds_package(&package.folder)) {
+                package.folder = folder;
+            }
+        }
+    }
+
+    /// The package's manifest, if it is still the one that was recorded.
+    pub fn take(&mut self, layout: &Layout, package: &Resolved) -> Result<Option<Manifest>, Diagnostic> {
+        let Some(at) = self.packages.iter().position(|entry| entry.identity == package.identity) else {
+            return Ok(None);
+        };
+        let entry = self.packages.swap_remove(at);
+        let fresh = match package.pin {
+            Some(_) => entry.pin == package.pin,
+            None => entry.source == source_digest(layout, &package.folder)?,
+        };
+        Ok(fresh.then_some(entry.manifest))
+    }
+}
+
+pub fn source_digest(layout: &Layout, folder: &FilePath) -> Result<Digest, Diagnostic> {
+    let mut hasher = blake3::Hasher::new();
+    for path in manifest_files(layout, folder) {
+        let file = text::read(&layout.absolute(&path), path.as_str())?;
+        for field in [path.name(), &file.text] {
+            hasher.update(&(field.len() as u64).to_le_bytes()).update(field.as_bytes());
+        }
+    }
+    Ok(hasher.finalize().into())
+}
+
+pub fn replace(layout: &Layout, path: &FilePath, bytes: &[u8]) -> io::Result<()> {
+    let (folder, path) = (layout.absolute(&path.parent()), layout.absolute(path));
+    if std::fs::read(&path).is_ok_and(|old| old == bytes) {
+        return Ok(());
+    }
+    std::fs::create_dir_all(&folder)?;
+    let permissions = std::fs::Permissions::from_mode(0o666);
+    let mut staged = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
+    staged.write_all(bytes)?;
+    staged.persist(path)?;
+    Ok(())
+}

@@ -1,0 +1,119 @@
+//! Where Package.swift and the scratch folder are, and how the paths in SwiftPM's files are read.
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::path::FilePath;
+use crate::manifest::{ExternalSpec, Text};
+
+pub const MANIFEST: &str = "Package.swift";
+
+pub struct Layout {
+    pub root: Utf8PathBuf,
+    /// The folder of the root Package.swift.
+    pub package: FilePath,
+    pub scratch: FilePath,
+}
+
+impl Layout {
+    pub fn new(root: &Utf8Path, spec: Option<&ExternalSpec>) -> Self {
+        let mut layout = Self { root: root.to_owned(), package: FilePath::root(), scratch: FilePath::root() };
+        let configured = |text: &Text| {
+            layout.resolve_from(&FilePath::root(), text.value.strip_prefix("//").unwrap_or(&text.value))
+        };
+        let package = spec.and_then(|spec| spec.path.as_ref()).map(configured).unwrap_or_default();
+        let scratch = spec.and_then(|spec| spec.scratch_path.as_ref()).map(configured);
+        layout.package = if package.name() == MANIFEST { package.parent() } else { package };
+        layout.scratch = scratch.unwrap_or_else(|| layout.package.child(".build"));
+        layout
+    }
+
+    pub fn absolute(&self, path: &FilePath) -> Utf8PathBuf {
+        path.absolute(&self.root)
+    }
+
+    /// Follows symlinks, so a dangling one does not exist.
+    pub fn exists(&self, path: &FilePath) -> bool {
+        self.absolute(path).exists()
+    }
+
+    pub fn require_manifest(&self) -> Result<(), Diagnostic> {
+        let manifest = self.package.child(MANIFEST);
+        if self.exists(&manifest) {
+            return Ok(());
+        }
+        Err(Diagnostic::error(format!("'{manifest}' does not exist")).help(
+            "list the packages in a Package.swift beside forge.toml, then run `forge install`\n\
+             if it is elsewhere, set `path` in [external]",
+        ))
+    }
+
+    /// A path from one of SwiftPM's files: absolute, or relative to the scratch folder.
+    pub fn resolve(&self, text: &str) -> FilePath {
+        self.resolve_from(&self.scratch, text)
+    }
+
+    /// Never consults the disk: entries of the scratch folder may be links into a global cache.
+    pub fn resolve_from(&self, folder: &FilePath, text: &str) -> FilePath {
+        let absolute = FilePath::new(self.absolute(folder).join(text).as_str());
+        FilePath::from_absolute(self.spelled_like_root(absolute.as_str()).as_str().into(), &self.root)
+    }
+
+    /// Like [`Self::resolve`], for something that SwiftPM keeps in `area` of the scratch folder. An
+    /// absolute path may still name the place where that folder used to be.
+    pub fn resolve_in(&self, area: &str, text: &str) -> FilePath {
+        let path = self.resolve(text);
+        if !text.starts_with('/') || path.below(&self.scratch).is_some() {
+            return path;
+        }
+        let markers = [format!("/swifterpm/{area}/"), format!("/{area}/")];
+        let start = markers.iter().find_map(|marker| text.rfind(marker));
+        match start.map(|start| self.scratch.join(&text[start + 1..])) {
+            Some(here) if self.absolute(&here).symlink_metadata().is_ok() || !self.exists(&path) => here,
+            _ => path,
+        }
+    }
+
+    /// macOS has two names for `/var` and `/tmp`, and Foundation drops the `/private` of both.
+    fn spelled_like_root(&self, path: &str) -> String {
+        let bare = path.strip_prefix("/private").unwrap_or(path);
+        match ["/var", "/tmp"].into_iter().find(|folder| Utf8Path::new(bare).starts_with(folder)) {
+            Some(folder) if self.root.starts_with(format!("/private{folder}")) => format!("/private{bare}"),
+            Some(_) => bare.to_owned(),
+            None => path.to_owned(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn resolve(root: &str, text: &str) -> String {
+        Layout::new(root.into(), None).resolve(text).to_string()
+    }
+
+    #[test]
+    fn paths_are_absolute_or_start_in_the_scratch_folder() {
+        assert_eq!(resolve("/src/app", "/src/app/Kits/A"), "Kits/A");
+        assert_eq!(resolve("/src/app", "../Kits/A"), "Kits/A");
+        assert_eq!(resolve("/src/app", "checkouts/link/../A"), ".build/checkouts/A");
+        assert_eq!(resolve("/src/app", "../../../src/app/A"), "A");
+    }
+
+    #[test]
+    fn both_names_of_var_are_one_folder() {
+        assert_eq!(resolve("/private/var/app", "/var/app/A"), "A");
+        assert_eq!(resolve("/var/app", "/private/var/app/A"), "A");
+        assert_eq!(resolve("/private/var/app", "/Users/A"), "../../../Users/A");
+        assert_eq!(resolve("/var/app", "/private/variant"), "../../private/variant");
+    }
+
+    #[test]
+    fn an_artifact_follows_the_scratch_folder() {
+        let layout = Layout::new("/src/app".into(), None);
+        let found = |text| layout.resolve_in("artifacts", text).to_string();
+        assert_eq!(found("/ci/artifacts/app/.build/artifacts/a/A"), ".build/artifacts/a/A");
+        assert_eq!(found("/ci/.build/swifterpm/artifacts/a/A"), ".build/swifterpm/artifacts/a/A");
+    }
+}

@@ -1,0 +1,153 @@
+//! One used target of a package as a target of the model, before it has a name or edges.
+
+use super::catalog::{Catalog, Key};
+use super::usage::Use;
+use super::{USE_XCODE, files, names, overrides, settings};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::path::FilePath;
+use crate::graph::{
+    Binary, BinaryForm, Configuration, Deployment, Platform, PlatformSet, Product, ProjectId, Target,
+    identifier,
+};
+use crate::manifest::ExternalSpec;
+use crate::scan::{Scan, linkage};
+use crate::swiftpm::installed::RUN_INSTALL;
+use crate::swiftpm::manifest::{Manifest, PluginUsage, TargetKind, version};
+
+pub enum Draft {
+    Target(Box<Target>),
+    Binary(Binary),
+}
+
+pub struct Drafter<'a> {
+    pub scan: &'a Scan,
+    pub catalog: &'a Catalog<'a>,
+    pub spec: Option<&'a ExternalSpec>,
+    pub configurations: &'a [Configuration],
+    /// The lowest deployment version that a package needs to support, by platform.
+    pub floors: Deployment,
+}
+
+/// The oldest versions that current SDKs still build for, lowered to what the consumers ask.
+pub fn floors<'a>(consumers: impl Iterator<Item = (Platform, &'a String)>) -> Deployment {
+    let oldest = |platform| match platform {
+        Platform::Ios | Platform::MacCatalyst | Platform::TvOs => "15.0",
+        Platform::MacOs => "12.0",
+        Platform::WatchOs => "9.0",
+        Platform::VisionOs => "1.0",
+    };
+    let mut floors = Deployment::from(Platform::ALL.map(|platform| (platform, oldest(platform).to_owned())));
+    for (platform, wanted) in consumers {
+        if version(wanted) < version(&floors[&platform]) {
+            floors.insert(platform, wanted.clone());
+        }
+    }
+    floors
+}
+
+impl Drafter<'_> {
+    pub fn draft(&self, key: Key, used: &Use, diagnostics: &mut Diagnostics) -> Option<Draft> {
+        let drafted = match self.catalog.target(key).kind {
+            TargetKind::Binary => self.binary(key, used, diagnostics).map(|it| it.map(Draft::Binary)),
+            _ => self.target(key, used, diagnostics).map(|it| Some(Draft::Target(Box::new(it)))),
+        };
+        let in_context = |mut error: Diagnostic| {
+            error.message = format!("cannot load {}: {}", self.catalog.describe(key), error.message);
+            error.help.get_or_insert_with(|| match self.catalog.packages[key.package].resolved.pin {
+                Some(_) => "delete the package's checkout, then run `forge install`".to_owned(),
+                None => "check the paths in the package's Package.swift".to_owned(),
+            });
+            error.at(used.at)
+        };
+        diagnostics.ok(drafted.map_err(in_context))?
+    }
+
+    fn target(&self, key: Key, used: &Use, diagnostics: &mut Diagnostics) -> Result<Target, Diagnostic> {
+        let (package, declared) = (&self.catalog.packages[key.package], self.catalog.target(key));
+        let mut target = Target::new(ProjectId::ROOT, Product::StaticFramework, identifier(&declared.name));
+        target.platforms = self.deployment(&package.manifest, used.reach.platforms);
+        target.bundle_id = names::bundle_id(&format!("{}.{}", package.manifest.name, declared.name));
+        let root = files::expand(self.scan, package, declared, &mut target)?;
+        target.product = match declared.kind {
+            TargetKind::Macro => Product::Macro,
+            // With nothing to compile there would be no binary to load.
+            _ if target.sources.is_empty() => Product::StaticFramework,
+            _ => overrides::product(self.spec, &declared.name, used),
+        };
+        let mut warn = |problem: String, help: &str| {
+            let message = format!("{} {problem}", self.catalog.describe(key));
+            diagnostics.push(Diagnostic::warning(message).at(used.at).help(help));
+        };
+        for name in settings::apply(self.catalog, key, &root, self.configurations, &mut target) {
+            warn(format!("has the setting '{name}', which forge does not know"), USE_XCODE);
+        }
+        for PluginUsage::Plugin(name, _) in declared.plugin_usages.iter().flatten() {
+            warn(format!("uses the build plugin '{name}', which forge does not run"), USE_XCODE);
+        }
+        if let Some(name) =
+            declared.pkg_config.as_ref().filter(|_| !overrides::has_settings(self.spec, declared))
+        {
+            let help = format!(
+                "if the SDK lacks the library, give its paths in the settings of the targets that use it\n\
+                 an [external.target-settings.{}] table, even an empty one, ends this warning\n{USE_XCODE}",
+                declared.name
+            );
+            warn(format!("asks pkg-config for '{name}', which forge does not run"), &help);
+        }
+        let mut layers = target.settings.configurations.values().map(|own| &own.settings);
+        let links = |layer: &crate::graph::Settings| layer.keys().any(|key| key.starts_with("OTHER_LDFLAGS"));
+        if target.product.is_static() && (links(&target.settings.base) || layers.any(links)) {
+            let help = format!("make it a `framework` in [external.products]\n{USE_XCODE}");
+            warn("has linker flags, which a static product does not pass on".to_owned(), &help);
+        }
+        Ok(target)
+    }
+
+    fn deployment(&self, manifest: &Manifest, platforms: PlatformSet) -> Deployment {
+        let declared = |platform: Platform| {
+            let mut all = manifest.platforms.iter().flatten();
+            all.find(|it| it.platform_name == platform.name()).map(|it| &it.version)
+        };
+        let chosen = |platform: Platform| {
+            let from_ios = || declared(Platform::Ios).filter(|_| platform == Platform::MacCatalyst);
+            let floor = &self.floors[&platform];
+            let higher = declared(platform).or_else(from_ios).filter(|it| version(it) > version(floor));
+            (platform, higher.unwrap_or(floor).clone())
+        };
+        platforms.iter().map(chosen).collect()
+    }
+
+    fn binary(
+        &self,
+        key: Key,
+        used: &Use,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Option<Binary>, Diagnostic> {
+        let path = self.artifact(key)?;
+        if path.extension() != "xcframework" {
+            let message =
+                format!("{} is no xcframework, so forge does not link it", self.catalog.describe(key));
+            diagnostics.push(Diagnostic::warning(message).at(used.at).help(USE_XCODE));
+            return Ok(None);
+        }
+        let linkage = linkage(self.scan.root(), &path, BinaryForm::XcFramework)?;
+        Ok(Some(Binary::new(path, BinaryForm::XcFramework, linkage)))
+    }
+
+    fn artifact(&self, key: Key) -> Result<FilePath, Diagnostic> {
+        let (package, declared) = (&self.catalog.packages[key.package].resolved, self.catalog.target(key));
+        let in_place = declared.path.as_ref().filter(|path| !path.ends_with(".zip"));
+        let path = match (in_place, package.artifacts.get(&declared.name)) {
+            (Some(path), _) => package.folder.join(path),
+            (None, Some(unpacked)) => unpacked.clone(),
+            (None, None) => return Err(Diagnostic::error("its archive is not unpacked").help(RUN_INSTALL)),
+        };
+        let absolute = path.absolute(self.scan.root());
+        if absolute.exists() {
+            return Ok(path);
+        }
+        let problem = if absolute.is_symlink() { "is a link to nothing" } else { "does not exist" };
+        let error = Diagnostic::error(format!("'{path}' {problem}"));
+        Err(if in_place.is_none() || absolute.is_symlink() { error.help(RUN_INSTALL) } else { error })
+    }
+}

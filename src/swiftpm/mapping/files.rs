@@ -1,0 +1,166 @@
+//! The files of one package target, sorted into sources, resources and headers as SwiftPM does.
+
+use super::headers;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::path::FilePath;
+use crate::graph::{Header, ModuleMap, Resource, Source, Target, Visibility};
+use crate::scan::{Entry, EntryKind, FileKind, Pattern, Scan, ScanError, model_versions};
+use crate::swiftpm::installed::{Package, is_manifest};
+use crate::swiftpm::manifest::{PackageTarget, ResourceRule, TargetKind};
+
+const SOURCE_FOLDERS: [&str; 4] = ["Sources", "Source", "src", "srcs"];
+
+/// Fills in the target's files, and gives its folder.
+pub fn expand(
+    scan: &Scan,
+    package: &Package,
+    declared: &PackageTarget,
+    target: &mut Target,
+) -> Result<FilePath, Diagnostic> {
+    let root = folder(scan, package, declared)?;
+    let found = below(scan, &root)?;
+    if declared.kind == TargetKind::System {
+        let map = root.child(headers::MODULE_MAP);
+        let map = locate(scan, &map)?.ok_or_else(|| Diagnostic::error(format!("'{map}' does not exist")))?;
+        target.module_map = Some(ModuleMap::Plain(map.path));
+        target.exported_header_folders.push(root.clone());
+    } else {
+        classify(scan, package, declared, &root, &found, target)?;
+        if !target.has_swift() {
+            headers::export(scan, declared, &root, target)?;
+        }
+    }
+    let is_header = |entry: &&Entry| FileKind::of(&entry.path) == FileKind::Header;
+    if !target.has_swift() {
+        let listed = |entry: &Entry| Header { path: entry.path.clone(), visibility: Visibility::Unlisted };
+        target.headers = found.iter().filter(is_header).map(listed).collect();
+    }
+    target.sources.sort_by(|a, b| a.path.cmp(&b.path));
+    target.sources.dedup_by(|a, b| a.path == b.path);
+    target.headers.sort_by(|a, b| a.path.cmp(&b.path));
+    target.resources.sort_by(|a, b| a.path.cmp(&b.path));
+    target.resources.dedup_by(|a, b| a.path == b.path);
+    target.embedded_in_code.sort();
+    target.embedded_in_code.dedup();
+    if package.resolved.pin.is_none() {
+        target.hash_inputs.files = headers::includable(scan, package, declared, &root, target)?;
+    }
+    Ok(root)
+}
+
+fn folder(scan: &Scan, package: &Package, declared: &PackageTarget) -> Result<FilePath, Diagnostic> {
+    let base = &package.resolved.folder;
+    let candidates: Vec<FilePath> = match &declared.path {
+        Some(path) => vec![base.join(path.trim_start_matches('/'))],
+        None => {
+            let parents = SOURCE_FOLDERS.map(|name| base.child(name));
+            let named = parents.iter().map(|parent| parent.join(&declared.name));
+            // The only target of its kind may lie in `Sources` itself.
+            let is_library = |it: &&PackageTarget| !matches!(it.kind, TargetKind::Other | TargetKind::Binary);
+            let alone = package.manifest.targets.iter().filter(is_library).count() == 1;
+            named.chain(parents.iter().filter(|_| alone).cloned()).collect()
+        }
+    };
+    for candidate in &candidates {
+        if let Some(entry) = locate(scan, candidate)?.filter(|entry| entry.kind == EntryKind::Folder) {
+            return Ok(entry.path);
+        }
+    }
+    Err(Diagnostic::error(format!("the folder '{}' does not exist", candidates[0])))
+}
+
+fn classify(
+    scan: &Scan,
+    package: &Package,
+    declared: &PackageTarget,
+    root: &FilePath,
+    found: &[Entry],
+    target: &mut Target,
+) -> Result<(), Diagnostic> {
+    let excluded = entries(scan, root, &declared.exclude)?;
+    let mut claimed = excluded.clone();
+    for resource in &declared.resources {
+        // SwiftPM, too, carries on without a resource that is missing.
+        let Some(entry) = locate(scan, &root.join(&resource.path))? else { continue };
+        match resource.rule {
+            ResourceRule::Process {} => {
+                for file in below(scan, &entry.path)?.iter().filter(|it| !within(&excluded, &it.path)) {
+                    add_processed(scan, &file.path, target)?;
+                }
+            }
+            ResourceRule::Copy {} => {
+                let folder = entry.kind == EntryKind::Folder;
+                target.resources.push(Resource { folder, ..Resource::new(entry.path.clone()) });
+            }
+            ResourceRule::EmbedInCode {} => target.embedded_in_code.push(entry.path.clone()),
+        }
+        claimed.push(entry.path);
+    }
+    let listed = declared.sources.as_ref().map(|paths| entries(scan, root, paths)).transpose()?;
+    // `sources` may lead out of the target's folder.
+    let outside = listed.iter().flatten().filter(|path| path.below(root).is_none());
+    let outside = outside.map(|path| below(scan, path)).collect::<Result<Vec<_>, _>>()?;
+    let takes_resources = package.manifest.tools() >= [5, 3, 0];
+    for Entry { path, .. } in found.iter().chain(outside.iter().flatten()) {
+        if within(&claimed, path) || (is_manifest(path.name()) && path.parent() == package.resolved.folder) {
+            continue;
+        }
+        if is_source(path) {
+            if listed.as_ref().is_none_or(|listed| within(listed, path)) {
+                target.sources.push(Source::new(path.clone()));
+            }
+        } else if takes_resources && is_implicit_resource(path) {
+            add_processed(scan, path, target)?;
+        }
+    }
+    Ok(())
+}
+
+fn add_processed(scan: &Scan, path: &FilePath, target: &mut Target) -> Result<(), Diagnostic> {
+    // Xcode compiles these only from a Sources phase.
+    if path.extension() == "metal" || is_generator_input(path) {
+        target.sources.push(Source::new(path.clone()));
+    } else {
+        target.resources.push(Resource { model: model_versions(scan, path)?, ..Resource::new(path.clone()) });
+    }
+    Ok(())
+}
+
+fn is_source(path: &FilePath) -> bool {
+    matches!(FileKind::of(path), FileKind::Swift | FileKind::CFamily) || is_generator_input(path)
+}
+
+fn is_generator_input(path: &FilePath) -> bool {
+    matches!(path.extension(), "mlmodel" | "mlpackage" | "intentdefinition")
+}
+
+fn is_implicit_resource(path: &FilePath) -> bool {
+    let interface = matches!(path.extension(), "nib" | "xib" | "storyboard");
+    let data = matches!(path.extension(), "xcdatamodeld" | "xcdatamodel" | "xcmappingmodel");
+    let other = matches!(path.extension(), "xcassets" | "xcstrings" | "xcprivacy" | "metal");
+    interface || data || other || path.parent().extension() == "lproj"
+}
+
+fn within(folders: &[FilePath], path: &FilePath) -> bool {
+    folders.iter().any(|folder| path.below(folder).is_some())
+}
+
+/// Those of the paths that exist, spelled as on the disk.
+fn entries(scan: &Scan, root: &FilePath, paths: &[String]) -> Result<Vec<FilePath>, Diagnostic> {
+    let found = paths.iter().filter_map(|path| locate(scan, &root.join(path)).transpose());
+    found.map(|entry| Ok(entry?.path)).collect()
+}
+
+/// Forgives a wrong letter case, which works on most Macs and is not the user's to fix.
+pub fn locate(scan: &Scan, path: &FilePath) -> Result<Option<Entry>, Diagnostic> {
+    match scan.find_optional(path) {
+        Err(ScanError::WrongCase { actual, .. }) => scan.find_optional(&actual),
+        found => found,
+    }
+    .map_err(|error| error.diagnostic(None))
+}
+
+/// A file itself, or the visible files below a folder.
+pub fn below(scan: &Scan, path: &FilePath) -> Result<Vec<Entry>, Diagnostic> {
+    scan.glob(&Pattern::literal(path.clone())).map_err(|error| error.diagnostic(None))
+}

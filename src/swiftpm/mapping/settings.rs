@@ -1,0 +1,228 @@
+//! A manifest's settings as Xcode's.
+
+use std::collections::BTreeMap;
+
+use super::catalog::{Catalog, Key};
+use super::traits;
+use crate::base::path::FilePath;
+use crate::graph::{
+    Configuration, INHERITED, Platform, PlatformSet, Setting, Settings, SettingsStack, Target, Variant,
+    identifier, overlay, quote_word, quoted,
+};
+use crate::swiftpm::installed::Package;
+use crate::swiftpm::manifest::{Manifest, TargetSetting, version};
+
+pub const SWIFT_FLAGS: &str = "OTHER_SWIFT_FLAGS";
+const SWIFT_CONDITIONS: &str = "SWIFT_ACTIVE_COMPILATION_CONDITIONS";
+const DEFINITIONS: &str = "GCC_PREPROCESSOR_DEFINITIONS";
+
+/// What makes Xcode treat a project's code as it would treat a package's.
+pub fn of_project(package: &Package) -> Settings {
+    let Package { manifest, resolved } = package;
+    let language = language_version(manifest);
+    let quiet = resolved.pin.as_ref().map(|_| "YES");
+    let values = [
+        ("CLANG_CXX_LANGUAGE_STANDARD", manifest.cxx_language_standard.as_deref()),
+        ("CLANG_ENABLE_OBJC_WEAK", Some("NO")),
+        ("CLANG_WARN_QUOTED_INCLUDE_IN_FRAMEWORK_HEADER", Some("NO")),
+        ("ENABLE_STRICT_OBJC_MSGSEND", Some("NO")),
+        ("ENABLE_TESTING_SEARCH_PATHS", Some("YES")),
+        ("GCC_C_LANGUAGE_STANDARD", manifest.c_language_standard.as_deref()),
+        ("GCC_NO_COMMON_BLOCKS", Some("NO")),
+        ("GCC_WARN_INHIBIT_ALL_WARNINGS", quiet),
+        ("SWIFT_SUPPRESS_WARNINGS", quiet),
+        ("SWIFT_VERSION", Some(&language)),
+        ("USE_HEADERMAP", Some("NO")),
+    ];
+    values.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?.into()))).collect()
+}
+
+/// The toolchain is not known here, but it is at least as new as the manifest's tools version.
+fn language_version(manifest: &Manifest) -> String {
+    let tools = manifest.tools();
+    let declared = || manifest.swift_language_versions.iter().flatten();
+    let highest = declared().filter(|it| version(it) <= tools).max_by_key(|it| version(it));
+    let implied = match (tools[0], tools[1]) {
+        (6.., _) => "6",
+        (5, _) => "5",
+        (4, 2..) => "4.2",
+        _ => "4",
+    };
+    dotted(highest.or_else(|| declared().min_by_key(|it| version(it))).map_or(implied, String::as_str))
+}
+
+fn dotted(version: &str) -> String {
+    if version.contains('.') { version.to_owned() } else { format!("{version}.0") }
+}
+
+/// Sets the target's own settings, and gives the names of those that forge does not know.
+pub fn apply<'a>(
+    catalog: &Catalog<'a>,
+    key: Key,
+    root: &FilePath,
+    configurations: &[Configuration],
+    target: &mut Target,
+) -> Vec<&'a str> {
+    let (package, declared) = (&catalog.packages[key.package], catalog.target(key));
+    let mut layers = Layers { platforms: target.platform_set(), ..Layers::default() };
+    for (name, value) in implied(catalog, key, target) {
+        layers.add(name, &value, None, PlatformSet::ALL);
+    }
+    let folder = root.below(&package.resolved.folder).unwrap_or_default();
+    let mut unknown = Vec::new();
+    for setting in &declared.settings {
+        let platforms = catalog.platforms(key.package, setting.condition.as_ref()) & layers.platforms;
+        // Warnings are off in a pinned package, and Swift rejects being told both.
+        if platforms.is_empty() || is_link(setting) || (package.resolved.pin.is_some() && is_warning(setting))
+        {
+            continue;
+        }
+        let variant = match setting.condition.as_ref().and_then(|condition| condition.config.as_deref()) {
+            Some("debug") => Some(Variant::Debug),
+            Some(_) => Some(Variant::Release),
+            None => None,
+        };
+        let mut arguments = setting.arguments();
+        arguments.retain(|&word| package.resolved.pin.is_none() || word != "-warnings-as-errors");
+        match translate(&setting.tool, setting.name(), &arguments, folder) {
+            Some((name, value)) => layers.add(name, &value, variant, platforms),
+            None => unknown.push(setting.name()),
+        }
+    }
+    layers.finish(configurations, &mut target.settings);
+    unknown
+}
+
+fn implied(catalog: &Catalog, key: Key, target: &Target) -> Vec<(&'static str, Setting)> {
+    let Package { manifest, resolved } = &catalog.packages[key.package];
+    let mut values = vec![(DEFINITIONS, list(["SWIFT_PACKAGE=1"]))];
+    if !target.has_swift() {
+        values.push(("DEFINES_MODULE", "NO".into()));
+        return values;
+    }
+    let traits = catalog.traits[key.package].iter().copied().filter(|&name| name != traits::DEFAULT);
+    values.push((SWIFT_CONDITIONS, list(["SWIFT_PACKAGE"].into_iter().chain(traits))));
+    if catalog.target(key).package_access && manifest.tools() >= [5, 9, 0] {
+        // A local package's identity is the name of its folder, which may be the checkout's.
+        let name = if resolved.pin.is_some() { &resolved.identity } else { &manifest.name };
+        values.push((SWIFT_FLAGS, list(["-package-name", &identifier(name)])));
+    }
+    values
+}
+
+/// These become edges, so that they reach whatever links the target.
+pub fn is_link(setting: &TargetSetting) -> bool {
+    matches!(setting.name(), "linkedFramework" | "linkedLibrary")
+}
+
+fn is_warning(setting: &TargetSetting) -> bool {
+    matches!(setting.name(), "treatAllWarnings" | "treatWarning" | "enableWarning" | "disableWarning")
+}
+
+/// `folder` is the target's, within its package.
+fn translate(tool: &str, name: &str, arguments: &[&str], folder: &str) -> Option<(&'static str, Setting)> {
+    let flags = match tool {
+        "swift" => SWIFT_FLAGS,
+        "c" => "OTHER_CFLAGS",
+        "cxx" => "OTHER_CPLUSPLUSFLAGS",
+        "linker" => "OTHER_LDFLAGS",
+        _ => return None,
+    };
+    let flag = |words: &[&str]| (flags, list(words.iter().copied()));
+    Some(match (tool, name, arguments) {
+        (_, "unsafeFlags", words) => flag(words),
+        ("swift", "define", &[name]) => (SWIFT_CONDITIONS, list([name])),
+        ("swift", "enableUpcomingFeature", &[name]) => flag(&["-enable-upcoming-feature", name]),
+        ("swift", "enableExperimentalFeature", &[name]) => flag(&["-enable-experimental-feature", name]),
+        ("swift", "strictMemorySafety", _) => flag(&["-strict-memory-safety"]),
+        ("swift", "swiftLanguageMode" | "swiftLanguageVersion", &[mode]) => {
+            ("SWIFT_VERSION", dotted(mode).into())
+        }
+        ("swift", "interoperabilityMode", &[mode]) => {
+            ("SWIFT_OBJC_INTEROP_MODE", if mode == "Cxx" { "objcxx" } else { "objc" }.into())
+        }
+        ("swift", "defaultIsolation", &[actor]) => {
+            ("SWIFT_DEFAULT_ACTOR_ISOLATION", actor.trim_end_matches(".self").into())
+        }
+        ("swift", "treatAllWarnings", ["error"]) => flag(&["-warnings-as-errors"]),
+        ("swift", "treatAllWarnings", _) => flag(&["-no-warnings-as-errors"]),
+        ("swift", "treatWarning", &[group, "error"]) => flag(&["-Werror", group]),
+        ("swift", "treatWarning", &[group, _]) => flag(&["-Wwarning", group]),
+        ("c" | "cxx", "define", &[definition]) => (DEFINITIONS, list([definition])),
+        ("c" | "cxx", "headerSearchPath", &[path]) => {
+            let path = format!("$(SRCROOT)/{}", FilePath::new(&format!("./{folder}/{path}")).as_str());
+            ("HEADER_SEARCH_PATHS", list([path.trim_end_matches('/')]))
+        }
+        ("c" | "cxx", "treatAllWarnings", ["error"]) => flag(&["-Werror"]),
+        ("c" | "cxx", "treatAllWarnings", _) => flag(&["-Wno-error"]),
+        ("c" | "cxx", "treatWarning", &[name, "error"]) => flag(&[&format!("-Werror={name}")]),
+        ("c" | "cxx", "treatWarning", &[name, _]) => flag(&[&format!("-Wno-error={name}")]),
+        ("c" | "cxx", "enableWarning", &[name]) => flag(&[&format!("-W{name}")]),
+        ("c" | "cxx", "disableWarning", &[name]) => flag(&[&format!("-Wno-{name}")]),
+        _ => return None,
+    })
+}
+
+/// Words that follow whatever is inherited.
+pub fn list<'a>(words: impl IntoIterator<Item = &'a str>) -> Setting {
+    let quote = |word: &str| if word.contains("$(") { quoted(word) } else { quote_word(word) };
+    Setting::List([INHERITED.to_owned()].into_iter().chain(words.into_iter().map(quote)).collect())
+}
+
+pub fn set(settings: &mut Settings, key: &str, value: Setting) {
+    overlay(settings, &BTreeMap::from([(key.to_owned(), value)]));
+}
+
+/// A target's settings by the variant that they are for.
+#[derive(Default)]
+struct Layers {
+    platforms: PlatformSet,
+    base: Settings,
+    debug: Settings,
+    release: Settings,
+}
+
+impl Layers {
+    fn add(&mut self, key: &str, value: &Setting, variant: Option<Variant>, platforms: PlatformSet) {
+        let layer = match variant {
+            None => &mut self.base,
+            Some(Variant::Debug) => &mut self.debug,
+            Some(Variant::Release) => &mut self.release,
+        };
+        if platforms.covers(self.platforms) {
+            return set(layer, key, value.clone());
+        }
+        let mut sdks: Vec<&str> = platforms.iter().flat_map(Platform::sdks).copied().collect();
+        sdks.dedup();
+        // macOS and Mac Catalyst share an SDK, so only a variable can tell them apart.
+        let macs: PlatformSet = [Platform::MacOs, Platform::MacCatalyst].into_iter().collect();
+        let one_mac_of_two = self.platforms.covers(macs) && !platforms.covers(macs);
+        for sdk in sdks {
+            let conditional = format!("{key}[sdk={sdk}*]");
+            if sdk != "macosx" || !one_mac_of_two {
+                set(layer, &conditional, value.clone());
+                continue;
+            }
+            let answer = if platforms.contains(Platform::MacCatalyst) { "YES" } else { "NO" };
+            set(layer, &format!("{key}_MACCATALYST_{answer}"), value.clone());
+            let chosen = format!("{key}_MACCATALYST_$(IS_MACCATALYST:default=NO)");
+            if !layer.get(&conditional).is_some_and(|earlier| earlier.joined().contains(&chosen)) {
+                let reference = match value {
+                    Setting::List(_) => Setting::List(vec![INHERITED.into(), format!("$({chosen})")]),
+                    Setting::Text(_) => format!("$({chosen}:default={INHERITED})").into(),
+                };
+                set(layer, &conditional, reference);
+            }
+        }
+    }
+
+    fn finish(self, configurations: &[Configuration], stack: &mut SettingsStack) {
+        overlay(&mut stack.base, &self.base);
+        for Configuration { name, variant } in configurations {
+            let layer = if *variant == Variant::Debug { &self.debug } else { &self.release };
+            if !layer.is_empty() {
+                stack.configurations.entry(name.clone()).or_default().settings = layer.clone();
+            }
+        }
+    }
+}
