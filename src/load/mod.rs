@@ -22,6 +22,6 @@ fn exactly_one<'a, const N: usize>(
             "this needs one of the keys {}",
             keys.map(|(key, _)| key).join(", ")
         ))
-        .at(at))
+        .at(at)),
     }
 }

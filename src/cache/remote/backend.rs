@@ -137,7 +137,15 @@ impl<'a> Link<'a> {
     /// The blob goes first, so that no reader finds a pointer to nothing.
     pub async fn upload(&self, shelf: Shelf, key: &Digest, blob: Blob, body: Upload) -> Result<(), Failure> {
         self.put(&blob.name(), body).await?;
-        self.put(&shelf.pointer_name(key), Upload::Bytes(shelf.write_pointer(key, blob))).await
+        self.put(&shelf.pointer_name(key), Upload::Bytes(shelf.write_pointer(key, blob))).await?;
+        // A sign-in page in front of the server says "OK" to anything. Keys may be write-only, though.
+        match self.pointer(shelf, key).await {
+            Err(Failure { kind: Kind::Damaged, .. }) => {
+                Err(Failure::new(Kind::Lasting, "it accepted the upload but did not keep it")
+                    .help("check that the URL is the cache's, and that no sign-in page is in the way"))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Runs work of this machine's on another thread, while the remote's allowance stands still.

@@ -60,7 +60,8 @@ fn an_archive_that_reaches_outside_or_lies_is_refused() {
             Record { key: key("one"), artifact: Artifact { path: path.into(), ..artifact() }, files };
         store.import(&key("one"), &forged(&record)[..])
     };
-    let cases: [(&str, &[(&str, Item)], &str); 10] = [
+    type Items<'a> = &'a [(&'a str, Item)];
+    let cases: [(&str, Items, &str); 10] = [
         (".", &[(&outside, file(1, b"x"))], "not inside"),
         (".", &[("../../../../../outside", file(1, b"x"))], "not inside"),
         (".", &[("a", link(".")), ("a/b", file(1, b"x"))], "not inside"),
