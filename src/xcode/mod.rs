@@ -7,6 +7,8 @@ mod pbxproj;
 mod scheme;
 mod settings;
 mod shell;
+#[cfg(test)]
+mod tests;
 mod workspace;
 mod xml;
 

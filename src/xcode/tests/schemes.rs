@@ -1,0 +1,55 @@
+//! Scheme files.
+
+use insta::assert_snapshot;
+
+use super::*;
+
+#[test]
+fn a_scheme_with_everything() {
+    let mut graph = shop();
+    let cart = member(&mut graph, "Cart");
+    let app = add(&mut graph, "App", Product::App, |_| {});
+    let tests = add(&mut graph, "CartTests", Product::UnitTests, |target| target.project = cart);
+    let mut scheme = Scheme::new("Staging".into(), Some(ProjectId::ROOT));
+    scheme.build = vec![app];
+    scheme.build_hooks.pre =
+        vec![Hook { name: "Say".into(), script: "echo \"<a&b>\"\n".into(), target: None }];
+    scheme.run.target = Some(app);
+    scheme.run.storekit = Some(path("App/Products.storekit"));
+    scheme.run.launch =
+        Launch { arguments: vec!["-v".into()], language: Some("fr".into()), ..Launch::default() };
+    let skipped_tests = vec!["Slow/test()".into()];
+    scheme.test.targets = vec![Testable { target: tests, parallel: true, random_order: true, skipped_tests }];
+    scheme.test.plans = vec![TestPlan { path: path("All.xctestplan"), targets: vec![tests] }];
+    (scheme.test.coverage, scheme.test.coverage_targets) = (true, vec![app]);
+    scheme.test.launch.environment.insert("MODE".into(), "test".into());
+    graph.schemes.push(scheme);
+    assert_snapshot!(rendered(&graph)["Shop.xcodeproj/xcshareddata/xcschemes/Staging.xcscheme"]);
+    assert!(Parsed::root_of(&graph).navigator().contains("Products.storekit"));
+}
+
+#[test]
+fn an_extension_is_run_through_its_app() {
+    let mut graph = shop();
+    let widget = add(&mut graph, "Widget", Product::AppExtension, |_| {});
+    add(&mut graph, "App", Product::App, |target| target.mapped.wiring.nested = uses(&[widget]));
+    let mut scheme = Scheme::new("Widget".into(), None);
+    (scheme.build, scheme.run.target) = (vec![widget], Some(widget));
+    graph.schemes.push(scheme);
+    let text = &rendered(&graph)["Shop.xcworkspace/xcshareddata/xcschemes/Widget.xcscheme"];
+    let (build, launch) = text.split_once("<LaunchAction").unwrap();
+    assert!(["wasCreatedForAppExtension", "Widget.appex", "App.app"].iter().all(|part| build.contains(part)));
+    assert!(["PosixSpawn", "BuildableProductRunnable", "App.app"].iter().all(|part| launch.contains(part)));
+}
+
+#[test]
+fn every_scheme_gets_a_file_of_its_own_in_a_bundle_that_exists() {
+    let mut graph = shop();
+    let names = ["a/b", "a_b", "A_B", "../up", ""];
+    graph.schemes = names.map(|name| Scheme::new(name.into(), Some(ProjectId::ROOT))).to_vec();
+    let files = rendered(&graph);
+    let schemes =
+        files.keys().filter_map(|file| file.strip_prefix("Shop.xcworkspace/xcshareddata/xcschemes/"));
+    let stems: Vec<_> = schemes.map(|file| file.trim_end_matches(".xcscheme")).collect();
+    assert_eq!(stems, ["A_B", "_._up", "_", "a_b 2", "a_b 3"]);
+}
