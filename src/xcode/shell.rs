@@ -2,7 +2,19 @@
 
 use std::borrow::Cow;
 
-use crate::graph::{Graph, PlatformSet, ProjectId, ScriptBody};
+use crate::graph::{Graph, PlatformSet, ProjectId, Script, ScriptBody};
+
+pub const SH: &str = "/bin/sh";
+
+/// The interpreter that Xcode starts for a phase, and the text that it is given.
+pub fn invocation<'a>(graph: &Graph, project: ProjectId, script: &'a Script) -> (&'a str, Cow<'a, str>) {
+    let commands = commands(graph, project, &script.body);
+    match script.body {
+        // The line that names a file is for `sh`; the chosen interpreter is for what the file holds.
+        ScriptBody::File(_) if script.shell != SH => (SH, format!("{} {commands}", script.shell).into()),
+        _ => (&script.shell, commands),
+    }
+}
 
 /// The commands of a script. A file is named so that no character of its path means anything.
 pub fn commands<'a>(graph: &Graph, project: ProjectId, body: &'a ScriptBody) -> Cow<'a, str> {

@@ -62,7 +62,7 @@ impl<'a> Writer<'a> {
         let name = &script.name;
         let phase =
             Phase { install_only: script.install_only, ..Phase::new(Isa::PBXShellScriptBuildPhase, name) };
-        let commands = shell::commands(self.context.graph, self.context.id, &script.body);
+        let (interpreter, commands) = shell::invocation(self.context.graph, self.context.id, script);
         let has_outputs = !script.outputs.is_empty() || !script.output_file_lists.is_empty();
         // Without outputs Xcode runs a script every time anyway, and warns unless it is told to.
         let always_run = script.always_run || !has_outputs;
@@ -84,7 +84,7 @@ impl<'a> Writer<'a> {
             printer.texts("outputFileListPaths", &script.output_file_lists);
             printer.texts("outputPaths", &script.outputs);
             phase.print_install_only(printer);
-            printer.text("shellPath", &script.shell);
+            printer.text("shellPath", interpreter);
             printer.text("shellScript", &commands);
             if !script.show_environment {
                 printer.text("showEnvVarsInLog", "0");
@@ -112,7 +112,7 @@ fn generated(name: String, commands: String, inputs: Vec<String>, outputs: Vec<S
         name,
         when: When::Post,
         body: ScriptBody::Inline(commands),
-        shell: "/bin/sh".into(),
+        shell: shell::SH.into(),
         inputs,
         outputs,
         input_file_lists: Vec::new(),

@@ -13,14 +13,9 @@ fn in_debug(stack: &mut SettingsStack) -> &mut ConfigurationSettings {
 }
 
 fn xcconfig(pairs: &[(&str, &str)]) -> Option<Arc<XcConfig>> {
-    let file = path("Base.xcconfig");
-    let assign = |&(key, value): &(&str, &str)| Assignment {
-        file: file.clone(),
-        key: key.into(),
-        value: value.into(),
-    };
+    let assign = |&(key, value): &(&str, &str)| Assignment { key: key.into(), value: value.into() };
     let (assignments, keys) = (pairs.iter().map(assign).collect(), table(pairs).into_keys().collect());
-    Some(Arc::new(XcConfig { path: file, assignments, keys }))
+    Some(Arc::new(XcConfig { path: path("Base.xcconfig"), texts: Vec::new(), assignments, keys }))
 }
 
 /// Checks a target's settings, or with no name the project's. `-` stands for an absent one.
