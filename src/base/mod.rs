@@ -3,6 +3,7 @@
 pub mod diagnostic;
 pub mod kinds;
 pub mod path;
+pub mod shell;
 pub mod state;
 pub mod text;
 

@@ -1,4 +1,8 @@
 //! Which targets may become binaries, and where those binaries are kept. Knows nothing of pbxproj.
 
+pub mod artifact;
+pub mod foreign;
+pub mod profile;
 pub mod remote;
 pub mod store;
+pub mod verdict;

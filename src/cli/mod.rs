@@ -11,8 +11,11 @@ mod install;
 mod lint;
 mod progress;
 mod schema;
+mod selection;
 mod test;
+mod timings;
 mod ui;
+mod workspace;
 
 use std::process::ExitCode;
 

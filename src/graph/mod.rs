@@ -1,6 +1,12 @@
 //! The model of a workspace, and what follows from its shape alone. Knows no TOML and does no I/O.
 
 pub mod export;
+mod linking;
+mod lints;
 mod model;
+mod order;
+mod query;
 
+pub use linking::{Linking, Role, subtract};
+pub use lints::lint;
 pub use model::*;

@@ -1,5 +1,115 @@
 //! The Merkle pass, and the explanations it leaves behind. Knows nothing of storage.
 
+mod diff;
 mod digest;
+mod files;
+mod implicit;
+mod nodes;
+mod record;
+mod scripts;
+mod snapshot;
+mod target;
+pub mod toolchain;
+mod variables;
 
-pub use digest::Digest;
+use std::ops::Index;
+
+use rayon::prelude::*;
+
+pub use self::diff::{Cause, Change, Diff, Effect};
+pub use self::digest::Digest;
+use self::record::Block;
+pub use self::record::{DEPENDENCY, Field};
+pub use self::snapshot::Snapshot;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::path::FilePath;
+use crate::graph::{Configuration, Graph, NodeId};
+use crate::scan::{Contents, Scan};
+
+/// Raise this whenever the same inputs would start to build a different binary: a new default
+/// setting, a changed mapper, another way of warming.
+const CACHE_VERSION: &str = "1";
+
+pub struct Request<'a> {
+    pub configuration: &'a Configuration,
+    pub toolchain: &'a str,
+    /// By node index. It must include the dependencies of each node in it. A node's hash is the
+    /// same whichever others are asked for.
+    pub wanted: &'a [bool],
+    /// Keep the fields that went into each hash.
+    pub explain: bool,
+}
+
+/// By node index.
+pub struct Hashes {
+    digests: Vec<Option<Digest>>,
+    fields: Vec<Vec<Field>>,
+}
+
+impl Hashes {
+    pub fn get(&self, id: NodeId) -> Option<Digest> {
+        self.digests[id.index()]
+    }
+
+    /// Empty unless the request asked to explain.
+    pub fn fields(&self, id: NodeId) -> &[Field] {
+        &self.fields[id.index()]
+    }
+}
+
+impl Index<NodeId> for Hashes {
+    type Output = Digest;
+    fn index(&self, id: NodeId) -> &Digest {
+        self.digests[id.index()].as_ref().expect("the request wanted this node")
+    }
+}
+
+/// What the threads of one pass share.
+struct Pass<'a> {
+    graph: &'a Graph,
+    scan: &'a Scan,
+    contents: &'a Contents,
+    request: &'a Request<'a>,
+    projects: Vec<Block>,
+    foreign_outputs: Vec<FilePath>,
+    script_outputs: scripts::ScriptOutputs,
+    shared: implicit::Shared,
+}
+
+/// Reads the files in parallel, then chains the hashes in `order`, dependencies first.
+pub fn compute(
+    graph: &Graph,
+    order: &[NodeId],
+    scan: &Scan,
+    contents: &Contents,
+    request: &Request,
+) -> Result<Hashes, Diagnostics> {
+    let mut pass = Pass {
+        graph,
+        scan,
+        contents,
+        request,
+        projects: Vec::new(),
+        foreign_outputs: graph
+            .nodes
+            .iter()
+            .filter_map(|node| Some(node.foreign()?.output.path.clone()))
+            .collect(),
+        script_outputs: Default::default(),
+        shared: Default::default(),
+    };
+    pass.projects = graph.projects.iter().map(|project| nodes::project(&pass, project)).collect();
+    let wanted: Vec<NodeId> = order.iter().copied().filter(|id| request.wanted[id.index()]).collect();
+    let own: Vec<Result<Block, Diagnostic>> = wanted.par_iter().map(|&id| nodes::own(&pass, id)).collect();
+
+    let mut hashes =
+        Hashes { digests: vec![None; graph.nodes.len()], fields: vec![Vec::new(); graph.nodes.len()] };
+    let mut errors = Diagnostics::default();
+    for (id, own) in wanted.into_iter().zip(own) {
+        if let Some(own) = errors.ok(own) {
+            let Block { digest, fields } = nodes::combine(&pass, id, &own, &hashes.digests);
+            (hashes.digests[id.index()], hashes.fields[id.index()]) = (Some(digest), fields);
+        }
+    }
+    if errors.has_errors() { Err(errors) } else { Ok(hashes) }
+}

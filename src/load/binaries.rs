@@ -84,7 +84,9 @@ pub fn foreign_build(
     if spec.cache_inputs.is_empty() {
         let warning =
             Diagnostic::warning("this foreign build has no 'cache-inputs'").at(at).code("no-inputs");
-        files.report(warning.help("list what the script reads, or the cache will not notice when that changes"));
+        files.report(
+            warning.help("list what the script reads, or the cache will not notice when that changes"),
+        );
     }
     Some(ForeignBuild { project, script: script?, output, declared_linkage: spec.linking, inputs })
 }

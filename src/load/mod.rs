@@ -1,11 +1,189 @@
 //! Joins the manifests, the disk and the packages into a graph.
 
+mod binaries;
+mod dependencies;
 mod files;
 mod manifests;
+mod names;
+mod packages;
+mod phases;
+mod projects;
+mod schemes;
+mod target;
+mod xcconfig;
 
+use rayon::prelude::*;
+
+use self::dependencies::Linker;
+use self::files::Files;
+use self::manifests::Manifest;
 pub use self::manifests::{find_root, root_manifest};
-use crate::base::diagnostic::{Diagnostic, Location};
-use crate::manifest::Text;
+use self::names::Names;
+use self::packages::Packages;
+pub use self::projects::configuration;
+use self::schemes::SchemeLoader;
+use self::xcconfig::XcConfigs;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
+use crate::base::path::FilePath;
+use crate::base::text;
+use crate::graph::{Graph, Node, NodeId, NodeKind, Platform, PlatformSet, ProjectId};
+use crate::manifest::{Document, Layers, TargetSpec, Text};
+use crate::scan::Scan;
+use crate::swiftpm;
+
+pub struct Loaded {
+    pub graph: Graph,
+    /// For the tables that are not part of the graph.
+    pub root_manifest: Document,
+}
+
+/// Reports all the problems it can find. If there are errors, the graph may be incomplete.
+pub fn load(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
+    let mut manifests = manifests::read_all(scan, diagnostics)?;
+    let misread = diagnostics.has_errors();
+    let name = &manifests[0].document.workspace.as_ref()?.value.name;
+    check_name("workspace", &name.value, &name.at, diagnostics);
+
+    let mut graph = Graph::new(scan.root().to_owned(), name.value.clone());
+    let xcconfigs = XcConfigs::default();
+    projects::add_configurations(&mut graph, &manifests, diagnostics);
+    projects::add_projects(&mut graph, &manifests, scan, &xcconfigs, diagnostics);
+    let packages = Packages::add_to(&mut graph, &manifests, scan, diagnostics);
+    let mut names = Names::default();
+    let specs = add_targets(&mut graph, &manifests, scan, &xcconfigs, &mut names, diagnostics);
+    add_foreign_builds(&mut graph, &manifests, scan, &mut names, diagnostics);
+
+    let mut linker = Linker::new(&names, &packages);
+    for (id, manifest, spec) in &specs {
+        linker.connect(&mut graph, *id, spec, &mut Files::new(scan, &manifest.folder, diagnostics));
+    }
+    add_schemes(&mut graph, &manifests, scan, &names, diagnostics);
+    if !linker.external.is_empty() {
+        let options = manifests[0].document.external.as_ref().map(|table| &table.value);
+        swiftpm::load(&mut graph, scan, options, &linker.external, diagnostics);
+        read_embedded_files(&mut graph, diagnostics);
+    }
+    if misread {
+        diagnostics.0.retain(|found| found.code != Some(target::MISSING_KEY));
+    }
+    Some(Loaded { graph, root_manifest: manifests.swap_remove(0).document })
+}
+
+fn read_embedded_files(graph: &mut Graph, diagnostics: &mut Diagnostics) {
+    let paths = graph.targets().flat_map(|(_, target)| &target.embedded_in_code);
+    let read =
+        |path: &FilePath| text::read_bytes(&path.absolute(&graph.root), path.as_str(), text::MAX_TEXT_BYTES);
+    graph.embedded = paths.filter_map(|path| Some((path.clone(), diagnostics.ok(read(path))?))).collect();
+}
+
+fn with_projects(manifests: &[Manifest]) -> impl Iterator<Item = (ProjectId, &Manifest)> {
+    (0..).map(ProjectId).zip(manifests)
+}
+
+/// Adds the targets, expanding their globs in parallel, and gives each one's merged keys.
+fn add_targets<'m>(
+    graph: &mut Graph,
+    manifests: &'m [Manifest],
+    scan: &Scan,
+    xcconfigs: &XcConfigs,
+    names: &mut Names,
+    diagnostics: &mut Diagnostics,
+) -> Vec<(NodeId, &'m Manifest, TargetSpec)> {
+    let mut declared = Vec::new();
+    for (project, manifest) in with_projects(manifests) {
+        let fresh =
+            manifest.document.targets.iter().filter(|(name, own)| names.declare(name, &own.at, diagnostics));
+        declared.extend(fresh.map(|(name, own)| (project, manifest, name, own)));
+    }
+    let lowered: Vec<_> = declared
+        .par_iter()
+        .map(|&(project, manifest, name, own)| {
+            let mut found = Diagnostics::default();
+            let mut layers = Layers(vec![&manifests[0].document]);
+            layers.0.extend((project != ProjectId::ROOT).then_some(&manifest.document));
+            let lowered = layers.apply(name, &own.value, &mut found).and_then(|spec| {
+                let declared = target::Declared { name, at: &own.at, project, spec: &spec };
+                let files = &mut Files::new(scan, &manifest.folder, &mut found);
+                Some((Box::new(target::lower(&declared, graph, xcconfigs, files)?), spec))
+            });
+            (lowered, found)
+        })
+        .collect();
+    let mut specs = Vec::with_capacity(declared.len());
+    for ((_, manifest, name, own), (lowered, found)) in declared.into_iter().zip(lowered) {
+        diagnostics.append(found);
+        let Some((target, spec)) = lowered else { continue };
+        let node = Node::new(name, NodeKind::Target(target));
+        let id = graph.add(Node { tags: spec.tags.clone(), origin: Some(own.at.clone()), ..node });
+        names.bind(name, id);
+        specs.push((id, manifest, spec));
+    }
+    specs
+}
+
+fn add_foreign_builds(
+    graph: &mut Graph,
+    manifests: &[Manifest],
+    scan: &Scan,
+    names: &mut Names,
+    diagnostics: &mut Diagnostics,
+) {
+    for (project, manifest) in with_projects(manifests) {
+        for (name, Located { value: spec, at }) in &manifest.document.foreign_builds {
+            if names.declare(name, at, diagnostics)
+                && let Some(build) = binaries::foreign_build(
+                    spec,
+                    at,
+                    project,
+                    &mut Files::new(scan, &manifest.folder, diagnostics),
+                )
+            {
+                let node = Node::new(name, NodeKind::Foreign(Box::new(build)));
+                names.bind(
+                    name,
+                    graph.add(Node { tags: spec.tags.clone(), origin: Some(at.clone()), ..node }),
+                );
+            }
+        }
+    }
+}
+
+fn add_schemes(
+    graph: &mut Graph,
+    manifests: &[Manifest],
+    scan: &Scan,
+    names: &Names,
+    diagnostics: &mut Diagnostics,
+) {
+    let mut seen = std::collections::BTreeMap::new();
+    for (project, manifest) in with_projects(manifests) {
+        for (name, spec) in &manifest.document.schemes {
+            if let Some(first) = seen.insert(name.to_lowercase(), &spec.at) {
+                let error = Diagnostic::error(format!("the scheme '{name}' is declared twice"));
+                diagnostics.push(error.at(&spec.at).label(first, "first declared here"));
+            }
+            let mut loader =
+                SchemeLoader { graph, names, files: Files::new(scan, &manifest.folder, diagnostics) };
+            let scheme = loader.scheme(name, &spec.at, project, &spec.value);
+            graph.schemes.push(scheme);
+        }
+    }
+}
+
+/// These names become file names and parts of build settings.
+fn check_name(noun: &str, name: &str, at: &Location, diagnostics: &mut Diagnostics) {
+    const LONGEST: usize = 120;
+    let fault = if name.trim() != name || name.is_empty() || name.starts_with('.') {
+        "cannot be empty, start with a dot, or start or end with a space".to_owned()
+    } else if let Some(c) = name.chars().find(|&c| c.is_control() || "/:$\\\"".contains(c)) {
+        format!("cannot contain {c:?}")
+    } else if name.len() > LONGEST {
+        format!("can be at most {LONGEST} bytes long")
+    } else {
+        return;
+    };
+    diagnostics.push(Diagnostic::error(format!("the name of a {noun} {fault}")).at(at));
+}
 
 /// The one key that is set among alternatives.
 fn exactly_one<'a, const N: usize>(
@@ -22,6 +200,17 @@ fn exactly_one<'a, const N: usize>(
             "this needs one of the keys {}",
             keys.map(|(key, _)| key).join(", ")
         ))
-        .at(at)),
+        .at(at)
+        .code(target::MISSING_KEY)),
     }
+}
+
+fn condition(platforms: Option<&Located<Vec<Platform>>>, diagnostics: &mut Diagnostics) -> PlatformSet {
+    let Some(list) = platforms else { return PlatformSet::ALL };
+    if list.value.is_empty() {
+        let error =
+            Diagnostic::error("this condition holds on no platform").at(&list.at).code(target::MISSING_KEY);
+        diagnostics.push(error.help("name a platform, or drop 'platforms' to mean all"));
+    }
+    list.value.iter().copied().collect()
 }

@@ -81,7 +81,9 @@ impl SchemeLoader<'_, '_> {
         let file = self.files.diagnostics.ok(text::read(&path.absolute(&self.graph.root), path.as_str()))?;
         let invalid =
             |error| Diagnostic::error(format!("'{path}' is not a valid test plan: {error}")).at(&text.at);
-        let plan: PlanFile = self.files.diagnostics.ok(serde_json::from_str(&file.text).map_err(invalid))?;
+        let contents: serde_json::Value =
+            self.files.diagnostics.ok(serde_json::from_str(&file.text).map_err(invalid))?;
+        let plan = self.files.diagnostics.ok(PlanFile::deserialize(&contents).map_err(invalid))?;
         let mut targets = Vec::new();
         for PlanEntry { target: PlanTarget { name } } in plan.test_targets {
             match self.names.get(&name) {
@@ -93,7 +95,7 @@ impl SchemeLoader<'_, '_> {
                 ),
             }
         }
-        Some(TestPlan { path, targets })
+        Some(TestPlan { path, contents, targets })
     }
 
     fn hooks(&mut self, pre: &[HookSpec], post: &[HookSpec]) -> Hooks {

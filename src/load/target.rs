@@ -41,7 +41,6 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     target.entitlements = plist(spec.entitlements.as_ref(), files);
     target.bridging_header = spec.bridging_header.as_ref().and_then(|text| files.file(text));
     let map = spec.module_map.clone().or_else(|| module_map_setting(&mut target, declared.at, files));
-    target.module_map = map.and_then(|text| module_map(&text, name, target.product, files));
 
     let mut headers = sources(&mut target, &spec.sources, files);
     headers.extend(spec.headers.iter().flat_map(|spec| listed_headers(spec, files)));
@@ -49,6 +48,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     target.headers = last_of_each(headers, |header| &header.path);
     target.resources = resources(&spec.resources, files, |path| is_resource(&target, path));
     target.buildable_folders = phases::buildable_folders(&spec.buildable_folders, &target, files);
+    target.module_map = map.and_then(|text| module_map(&text, name, &mut target, files));
     target.exported_header_folders = exported_header_folders(&target);
     target.scripts = spec
         .scripts
@@ -115,14 +115,23 @@ fn module_map_setting(target: &mut Target, at: &Location, files: &Files) -> Opti
     Some(text)
 }
 
-fn module_map(text: &Text, name: &str, product: Product, files: &mut Files) -> Option<ModuleMap> {
+fn module_map(text: &Text, name: &str, target: &mut Target, files: &mut Files) -> Option<ModuleMap> {
     let path = files.file(text)?;
     let map = files.diagnostics.ok(text::read(&path.absolute(files.scan.root()), path.as_str()))?;
     let declares = |line: &str| line.split_whitespace().take(2).eq(["framework", "module"]);
     if !map.text.lines().any(declares) {
+        // Swift in a target whose own module is in the map sees that module without an import.
+        let words: Vec<&str> = map
+            .text
+            .split(|c: char| c.is_whitespace() || "{[".contains(c))
+            .filter(|word| !word.is_empty())
+            .collect();
+        if target.has_swift() && words.windows(2).any(|pair| pair == ["module", &target.module_name()]) {
+            target.mapped.append("OTHER_SWIFT_FLAGS", ["-import-underlying-module".to_owned()]);
+        }
         return Some(ModuleMap::Plain(path));
     }
-    if !product.is_framework() {
+    if !target.product.is_framework() {
         let error =
             Diagnostic::error(format!("'{path}' declares a framework module, but '{name}' is no framework"));
         files.report(error.at(&text.at).help("drop the word 'framework' from the module map"));

@@ -1,1 +1,130 @@
-//! Pending.
+//! The passes that turn a hashed graph into one that can be printed. They do no I/O.
+
+mod accessors;
+mod focus;
+mod macros;
+mod module_maps;
+mod plists;
+mod resource_bundles;
+mod schemes;
+mod search_paths;
+mod wiring;
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+pub use self::focus::kept_by_focus;
+pub use self::resource_bundles::split_resource_bundles;
+use crate::effects::Effect;
+use crate::graph::{Graph, Linking, NodeId, NodeKind, PlistSource, Presence, Settings, Source, Target, Use};
+
+type Pass = fn(&mut Graph, &Context) -> Vec<Effect>;
+
+/// In order. The first decides what is left in the projects, and the rest work on that.
+const PASSES: [Pass; 8] = [
+    focus::prune_and_replace,
+    wiring::wire,
+    accessors::add_bundle_accessors,
+    module_maps::expose_modules,
+    search_paths::add_search_paths,
+    macros::load_macros,
+    plists::write_plists,
+    schemes::complete_schemes,
+];
+
+pub struct Context<'a> {
+    order: &'a [NodeId],
+    linking: &'a Linking,
+    /// By node index: what focus and the cache have decided.
+    presence: &'a [Presence],
+    visible: OnceLock<Vec<Vec<Use>>>,
+}
+
+pub fn map(graph: &mut Graph, order: &[NodeId], linking: &Linking, presence: &[Presence]) -> Vec<Effect> {
+    let context = Context { order, linking, presence, visible: OnceLock::new() };
+    PASSES.iter().flat_map(|pass| pass(graph, &context)).collect()
+}
+
+impl Context<'_> {
+    /// The nodes below a target that its compiler has to be told about. Modules that the workspace
+    /// builds are left out: Xcode finds those in its products folder.
+    fn visible(&self, graph: &Graph) -> &[Vec<Use>] {
+        self.visible.get_or_init(|| {
+            let compiles =
+                |id: NodeId| graph[id].is_in_project() && graph[id].target().is_some_and(Target::has_code);
+            let needs_telling = |id: NodeId| match &graph[id].kind {
+                NodeKind::Target(target) => {
+                    graph[id].binary().is_some()
+                        || module_maps::exports_headers(target)
+                        || macros::is_macro(target)
+                }
+                NodeKind::Sdk => search_paths::is_testing_sdk(&graph[id].name),
+                NodeKind::Foreign(_) | NodeKind::Prebuilt(_) | NodeKind::Package(_) => true,
+            };
+            self.linking.visible(graph, self.order, compiles, needs_telling)
+        })
+    }
+}
+
+/// What a pass changes in one target. Passes work these out in parallel, on a graph that stays still.
+#[derive(Default)]
+struct Patch {
+    settings: Settings,
+    appended: Vec<(&'static str, Vec<String>)>,
+    sources: Vec<Source>,
+    info_plist: Option<PlistSource>,
+    entitlements: Option<PlistSource>,
+    effects: Vec<Effect>,
+}
+
+impl Patch {
+    fn append(&mut self, key: &'static str, elements: impl IntoIterator<Item = String>) {
+        self.appended.push((key, elements.into_iter().collect()));
+    }
+}
+
+/// Patches every target that is still in its project.
+fn patch_targets(
+    graph: &mut Graph,
+    patch: impl Fn(&Graph, NodeId, &Target, &mut Patch) + Sync,
+) -> Vec<Effect> {
+    let targets: Vec<(NodeId, &Target)> =
+        graph.targets().filter(|(id, _)| graph[*id].is_in_project()).collect();
+    let of_target = |(id, target)| {
+        let mut own = Patch::default();
+        patch(graph, id, target, &mut own);
+        (id, own)
+    };
+    let patches: Vec<(NodeId, Patch)> = targets.into_par_iter().map(of_target).collect();
+    let mut effects = Vec::new();
+    for (id, mut patch) in patches {
+        let Some(target) = graph[id].target_mut() else { continue };
+        target.mapped.settings.append(&mut patch.settings);
+        patch.appended.into_iter().for_each(|(key, elements)| target.mapped.append(key, elements));
+        for source in patch.sources {
+            let at = target.sources.partition_point(|other| other.path < source.path);
+            target.sources.insert(at, source);
+        }
+        target.info_plist = patch.info_plist.or(target.info_plist.take());
+        target.entitlements = patch.entitlements.or(target.entitlements.take());
+        effects.append(&mut patch.effects);
+    }
+    effects
+}
+
+/// Claims these patterns in a folder of every project's `Derived`, so that stale files go.
+fn owns(graph: &Graph, folder: &str, patterns: &'static [&'static str]) -> Vec<Effect> {
+    graph
+        .projects
+        .iter()
+        .map(|project| Effect::Owns { folder: project.derived().child(folder), patterns })
+        .collect()
+}
+
+fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}

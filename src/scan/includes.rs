@@ -59,7 +59,7 @@ impl Includes {
 }
 
 /// Conditions and comments are ignored: naming a file too many costs at most a cache miss.
-fn quoted_names(text: &str) -> Vec<String> {
+pub fn quoted_names(text: &str) -> Vec<String> {
     const DIRECTIVES: [&str; 8] =
         ["include", "include_next", "import", "embed", ".include", ".incbin", "header", "umbrella"];
     let mut names = Vec::new();

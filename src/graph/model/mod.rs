@@ -9,6 +9,9 @@ mod scheme;
 mod settings;
 mod target;
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::{Index, IndexMut};
 
 use camino::Utf8PathBuf;
@@ -51,6 +54,8 @@ pub struct Graph {
     pub schemes: Vec<Scheme>,
     /// Packages that Xcode resolves itself, by name.
     pub packages: Vec<XcodePackage>,
+    /// The bytes of the files that targets have `embedded_in_code`.
+    pub embedded: BTreeMap<FilePath, Vec<u8>>,
 }
 
 impl Graph {
@@ -68,6 +73,7 @@ impl Graph {
             nodes: Vec::new(),
             schemes: Vec::new(),
             packages: Vec::new(),
+            embedded: BTreeMap::new(),
         }
     }
 
@@ -91,6 +97,27 @@ impl Graph {
 
     pub fn workspace_bundle(&self) -> FilePath {
         self.output.child(&format!("{}.xcworkspace", self.name))
+    }
+
+    /// What `sh` is given to run a script of `project`. No character of a file's path means anything,
+    /// and a file that has lost its executable bit still runs.
+    pub fn commands<'a>(&self, project: ProjectId, body: &'a ScriptBody) -> Cow<'a, str> {
+        match body {
+            ScriptBody::Inline(text) => text.into(),
+            ScriptBody::File(path) => {
+                let file = self.shell_path(project, path);
+                format!("if [ -x {file} ]; then {file}; else /bin/sh {file}; fi\n").into()
+            }
+        }
+    }
+
+    /// How a script of `project` spells `path`, as one quoted word.
+    pub fn shell_path(&self, project: ProjectId, path: &FilePath) -> String {
+        let path = self.setting_path(project, path);
+        let (start, rest) = path.strip_prefix("$(SRCROOT)").map_or(("", &*path), |rest| ("$SRCROOT", rest));
+        let escaped =
+            ['\\', '"', '$', '`'].iter().fold(rest.to_owned(), |text, c| text.replace(*c, &format!("\\{c}")));
+        format!("\"{start}{escaped}\"")
     }
 
     /// How a build setting of `project` spells `path`, before any quoting.
@@ -206,4 +233,17 @@ pub enum Requirement {
     Exact(String),
     Branch(String),
     Revision(String),
+}
+
+impl fmt::Display for Requirement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UpToNextMajor(version) => write!(f, "from {version}"),
+            Self::UpToNextMinor(version) => write!(f, "up to the next minor from {version}"),
+            Self::Range { from, below } => write!(f, "from {from} below {below}"),
+            Self::Exact(version) => write!(f, "exactly {version}"),
+            Self::Branch(name) => write!(f, "branch {name}"),
+            Self::Revision(name) => write!(f, "revision {name}"),
+        }
+    }
 }

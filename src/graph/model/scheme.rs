@@ -79,6 +79,7 @@ impl Testable {
 #[derive(Clone, Debug)]
 pub struct TestPlan {
     pub path: FilePath,
+    pub contents: serde_json::Value,
     /// The test targets that the file names.
     pub targets: Vec<NodeId>,
 }

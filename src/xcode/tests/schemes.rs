@@ -20,7 +20,11 @@ fn a_scheme_with_everything() {
         Launch { arguments: vec!["-v".into()], language: Some("fr".into()), ..Launch::default() };
     let skipped_tests = vec!["Slow/test()".into()];
     scheme.test.targets = vec![Testable { target: tests, parallel: true, random_order: true, skipped_tests }];
-    scheme.test.plans = vec![TestPlan { path: path("All.xctestplan"), targets: vec![tests] }];
+    scheme.test.plans = vec![TestPlan {
+        contents: serde_json::Value::Null,
+        path: path("All.xctestplan"),
+        targets: vec![tests],
+    }];
     (scheme.test.coverage, scheme.test.coverage_targets) = (true, vec![app]);
     scheme.test.launch.environment.insert("MODE".into(), "test".into());
     graph.schemes.push(scheme);

@@ -1,0 +1,183 @@
+//! For each target: binary or source, and why.
+
+use super::artifact;
+use super::profile::Permission;
+use super::store::Entry;
+use crate::graph::{Graph, Linking, NodeId, NodeKind, Presence, Product};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Could be replaced. Only the cache's contents are still to be asked.
+    Candidate,
+    Binary(Entry),
+    /// In the remote cache, and not downloaded by this command.
+    Remote,
+    /// Leaves the project without an artifact, having nothing to build.
+    Hollow,
+    Source(Reason),
+    /// Left out by the focus.
+    Pruned,
+    /// Not a target or foreign build, so the cache has no say.
+    Given,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reason {
+    NotCacheable,
+    Focused,
+    Excepted,
+    NotInProfile,
+    Miss,
+    Damaged(String),
+    /// This direct dependency is built from source.
+    Dependency(NodeId),
+    /// It holds the resources of this target, which is built from source.
+    Owner(NodeId),
+    /// Nothing says which revision of this package product Xcode will build.
+    Unpinned(NodeId),
+    /// This tool looks for the bundle in the products folder.
+    BesideTool(NodeId),
+}
+
+impl Reason {
+    /// The spelling in JSON.
+    pub fn key(&self) -> &'static str {
+        match self {
+            Self::NotCacheable => "not-cacheable",
+            Self::Focused => "focused",
+            Self::Excepted => "excepted",
+            Self::NotInProfile => "not-in-profile",
+            Self::Miss => "miss",
+            Self::Damaged(_) => "damaged",
+            Self::Dependency(_) => "source-dependency",
+            Self::Owner(_) => "source-owner",
+            Self::Unpinned(_) => "unpinned-package",
+            Self::BesideTool(_) => "beside-tool",
+        }
+    }
+
+    pub fn describe(&self, graph: &Graph, id: NodeId, profile: &str) -> String {
+        match self {
+            Self::NotCacheable => match graph[id].product() {
+                Some(product) if !product.is_cacheable() => {
+                    format!("the product '{}' cannot be cached", product.name())
+                }
+                _ => "it has no code to cache".to_owned(),
+            },
+            Self::Focused => "it is focused".to_owned(),
+            Self::Excepted => format!("the profile '{profile}' excepts it"),
+            Self::NotInProfile => format!("the profile '{profile}' does not allow it"),
+            Self::Miss => "it is not in the cache".to_owned(),
+            Self::Damaged(fault) => format!("its cache entry is damaged: {fault}"),
+            Self::Dependency(other) => {
+                format!("it depends on {}, which is built from source", graph[*other].name)
+            }
+            Self::Owner(owner) => {
+                format!("it holds the resources of {}, which is built from source", graph[*owner].name)
+            }
+            Self::Unpinned(product) => {
+                format!(
+                    "it uses {}, and no Package.resolved pins all that Xcode will build for it",
+                    graph[*product].name
+                )
+            }
+            Self::BesideTool(tool) => {
+                format!("the tool {} needs it in the products folder", graph[*tool].name)
+            }
+        }
+    }
+}
+
+/// What one run allows, by node index.
+pub struct Policy<'a> {
+    pub permissions: &'a [Permission],
+    pub focused: &'a [NodeId],
+    pub kept: &'a [bool],
+}
+
+/// By node index.
+#[derive(Clone, Debug)]
+pub struct Verdicts(pub Vec<Verdict>);
+
+impl Verdicts {
+    /// Decides all that can be decided without a hash, which leaves the candidates.
+    pub fn before_lookup(graph: &Graph, order: &[NodeId], linking: &Linking, policy: &Policy) -> Self {
+        let mut verdicts = Self(graph.ids().map(|id| on_its_own(graph, id, policy)).collect());
+        for &id in policy.focused {
+            verdicts.0[id.index()] = Verdict::Source(Reason::Focused);
+        }
+        let is_tool =
+            |id: &NodeId| policy.kept[id.index()] && graph[*id].product() == Some(Product::CommandLineTool);
+        for tool in graph.ids().filter(is_tool) {
+            for bundle in linking.bundles_below(graph, tool) {
+                verdicts.hold_back(bundle, Reason::BesideTool(tool));
+            }
+        }
+        verdicts.settle(graph, order);
+        verdicts
+    }
+
+    pub fn candidates(&self) -> Vec<NodeId> {
+        (0..)
+            .map(NodeId)
+            .zip(&self.0)
+            .filter(|(_, verdict)| **verdict == Verdict::Candidate)
+            .map(|(id, _)| id)
+            .collect()
+    }
+
+    /// Applies the rules between targets. A binary can only rest on binaries: one that was linked
+    /// against yesterday's dependency must not run with today's.
+    pub fn settle(&mut self, graph: &Graph, order: &[NodeId]) {
+        for &id in order {
+            let blocking = graph[id].dependencies.iter().filter_map(|edge| {
+                match (&self.0[edge.to.index()], &graph[edge.to].kind) {
+                    (Verdict::Source(_), _) => Some((&graph[edge.to].name, Reason::Dependency(edge.to))),
+                    (_, NodeKind::Package(product)) if product.state.is_none() => {
+                        Some((&graph[edge.to].name, Reason::Unpinned(edge.to)))
+                    }
+                    _ => None,
+                }
+            });
+            if let Some((_, reason)) = blocking.min_by_key(|(name, _)| *name) {
+                self.hold_back(id, reason);
+            }
+        }
+        for (id, owner) in graph.targets().filter_map(|(id, target)| Some((id, target.resource_owner?))) {
+            if matches!(self.0[owner.index()], Verdict::Source(_)) {
+                self.hold_back(id, Reason::Owner(owner));
+            }
+        }
+    }
+
+    fn hold_back(&mut self, id: NodeId, reason: Reason) {
+        let verdict = &mut self.0[id.index()];
+        if matches!(verdict, Verdict::Candidate | Verdict::Binary(_) | Verdict::Remote | Verdict::Hollow) {
+            *verdict = Verdict::Source(reason);
+        }
+    }
+
+    /// What the mappers are to do with each node.
+    pub fn presence(&self) -> Vec<Presence> {
+        let of = |verdict: &Verdict| match verdict {
+            Verdict::Binary(entry) => Presence::Replaced(artifact::binary(entry)),
+            Verdict::Hollow | Verdict::Pruned => Presence::Pruned,
+            Verdict::Candidate | Verdict::Remote | Verdict::Source(_) | Verdict::Given => Presence::Source,
+        };
+        self.0.iter().map(of).collect()
+    }
+}
+
+fn on_its_own(graph: &Graph, id: NodeId, policy: &Policy) -> Verdict {
+    let node = &graph[id];
+    let hollow = node.target().is_some_and(|target| target.is_hollow());
+    match policy.permissions[id.index()] {
+        _ if !policy.kept[id.index()] => Verdict::Pruned,
+        _ if node.project().is_none() => Verdict::Given,
+        _ if !hollow && !node.is_cacheable() => Verdict::Source(Reason::NotCacheable),
+        Permission::Excepted => Verdict::Source(Reason::Excepted),
+        Permission::NotAllowed => Verdict::Source(Reason::NotInProfile),
+        Permission::Listed | Permission::Allowed if hollow => Verdict::Hollow,
+        Permission::Listed | Permission::Allowed => Verdict::Candidate,
+    }
+}

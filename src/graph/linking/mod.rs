@@ -1,0 +1,224 @@
+//! What each target links, embeds and copies, and which modules it can see.
+//!
+//! None of this looks at whether a node was replaced by a binary. That is why a cached app is made
+//! of the same parts as one built from source.
+
+mod role;
+#[cfg(test)]
+mod tests;
+mod walker;
+
+use rayon::prelude::*;
+
+pub use self::role::Role;
+use self::role::{is_embedder, is_linker, takes_local_bundles, takes_package_bundles};
+pub use self::walker::subtract;
+use self::walker::{Step, Walker};
+use super::{Edge, Graph, Link, NodeId, PlatformSet, Product, Target, Use};
+
+/// Each list is sorted by id, and its platforms are a subset of the target's.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Parts {
+    pub links: Vec<Use>,
+    pub embeds: Vec<Use>,
+    pub nested: Vec<Use>,
+    pub bundles: Vec<Use>,
+    pub host: Option<NodeId>,
+}
+
+/// Side tables, by node index.
+pub struct Linking {
+    pub roles: Vec<Role>,
+    pub parts: Vec<Parts>,
+}
+
+impl Linking {
+    pub fn of(graph: &Graph) -> Self {
+        let ids: Vec<NodeId> = graph.ids().collect();
+        let roles: Vec<Role> = ids.iter().map(|&id| Role::of(graph, id)).collect();
+        let any_bundles = roles.iter().any(|role| matches!(role, Role::Bundle { .. }));
+        let of_node = |walker: &mut Walker, &id: &NodeId| {
+            let rules = graph[id].target().map(|target| Rules { graph, roles: &roles, id, target });
+            rules.map(|rules| rules.parts(walker, any_bundles)).unwrap_or_default()
+        };
+        let mut parts: Vec<Parts> = ids.par_iter().map_init(|| Walker::new(graph, &roles), of_node).collect();
+        for id in ids.into_iter().filter(|&id| graph[id].product() == Some(Product::UnitTests)) {
+            let mut own = std::mem::take(&mut parts[id.index()]);
+            if let Some(host) = own.host.map(|host| &parts[host.index()]) {
+                // The test bundle is loaded into its host, which has this code already.
+                let is_static = |found: &&Use| matches!(roles[found.node.index()], Role::Static { .. });
+                subtract(&mut own.links, &host.links.iter().filter(is_static).copied().collect::<Vec<_>>());
+                subtract(&mut own.embeds, &host.embeds);
+            }
+            parts[id.index()] = own;
+        }
+        Self { roles, parts }
+    }
+
+    /// By node index, for each consumer: those `wanted` nodes whose modules its compiler may have to load.
+    /// Importing a module loads all that it imports, however the code behind them is linked.
+    pub fn visible(
+        &self,
+        graph: &Graph,
+        order: &[NodeId],
+        is_consumer: impl Fn(NodeId) -> bool + Sync,
+        wanted: impl Fn(NodeId) -> bool,
+    ) -> Vec<Vec<Use>> {
+        let wanted: Vec<bool> = graph.ids().map(wanted).collect();
+        let mut leads_on = vec![false; wanted.len()];
+        for &id in order {
+            let below = |edge: &Edge| wanted[edge.to.index()] || leads_on[edge.to.index()];
+            leads_on[id.index()] = graph[id].dependencies.iter().any(below);
+        }
+        let of_consumer = |walker: &mut Walker, id: NodeId| {
+            let Some(target) = graph[id].target().filter(|_| leads_on[id.index()] && is_consumer(id)) else {
+                return Vec::new();
+            };
+            let mut found = walker.walk(id, target.platform_set(), |from, edge, role| match role {
+                _ if !wanted[edge.to.index()] && !leads_on[edge.to.index()] => Step::Skip,
+                Role::Static { .. } | Role::Dynamic { .. } => Step::Enter,
+                Role::Macro | Role::Sdk => Step::Take,
+                // `@testable import App`
+                Role::Nested { .. } if from == id && target.product == Product::UnitTests => Step::Enter,
+                Role::Nested { .. } | Role::Bundle { .. } | Role::Prerequisite => Step::Skip,
+            });
+            found.retain(|found| wanted[found.node.index()]);
+            found
+        };
+        let ids = (0..graph.nodes.len() as u32).into_par_iter().map(NodeId);
+        ids.map_init(|| Walker::new(graph, &self.roles), of_consumer).collect()
+    }
+
+    /// The bundles that a program's code may look for, packages' included, other than those that a
+    /// framework carries itself.
+    pub fn bundles_below(&self, graph: &Graph, program: NodeId) -> Vec<NodeId> {
+        let found =
+            Walker::new(graph, &self.roles).walk(program, PlatformSet::ALL, |_, _, role| match role {
+                Role::Static { .. } | Role::Dynamic { .. } => Step::Enter,
+                Role::Bundle { from_package: true } => Step::Take,
+                _ => Step::Skip,
+            });
+        let of_packages =
+            found.into_iter().filter(|found| matches!(self.roles[found.node.index()], Role::Bundle { .. }));
+        of_packages
+            .chain(self.parts[program.index()].bundles.iter().copied())
+            .map(|found| found.node)
+            .collect()
+    }
+}
+
+/// The rules, applied to one target.
+struct Rules<'a> {
+    graph: &'a Graph,
+    roles: &'a [Role],
+    id: NodeId,
+    target: &'a Target,
+}
+
+impl Rules<'_> {
+    fn parts(&self, walker: &mut Walker, any_bundles: bool) -> Parts {
+        let host = self.host();
+        let product = self.target.product;
+        let embeds = is_embedder(product, self.target.platform_set())
+            || (product == Product::UnitTests && host.is_some());
+        let mut parts = Parts {
+            links: self.links(walker),
+            embeds: if embeds { self.embeds(walker) } else { Vec::new() },
+            nested: self.nested(walker),
+            bundles: if any_bundles { self.bundles(walker) } else { Vec::new() },
+            host,
+        };
+        // A product that the manifest copies somewhere goes there and nowhere else.
+        for copied in self.target.copy_files.iter().flat_map(|phase| &phase.products) {
+            for list in [&mut parts.embeds, &mut parts.nested, &mut parts.bundles] {
+                list.retain(|found| found.node != *copied);
+            }
+        }
+        parts
+    }
+
+    fn role(&self, found: &Use) -> Role {
+        self.roles[found.node.index()]
+    }
+
+    fn host(&self) -> Option<NodeId> {
+        let direct = self.graph[self.id].dependencies.iter().filter(|edge| edge.link != Link::None);
+        let apps =
+            direct.map(|edge| edge.to).filter(|&id| self.graph[id].product().is_some_and(Product::is_app));
+        apps.min_by_key(|&id| &self.graph[id].name).filter(|_| self.target.product.is_test())
+    }
+
+    /// A linker takes the static code below it, and what that code links. Others link only their
+    /// direct dynamic dependencies.
+    fn links(&self, walker: &mut Walker) -> Vec<Use> {
+        let linker = is_linker(self.target);
+        if !linker && (!self.target.product.is_static() || self.target.is_hollow()) {
+            return Vec::new();
+        }
+        let mut found = walker.walk(self.id, self.target.platform_set(), |_, edge, role| match role {
+            _ if edge.link == Link::None => Step::Skip,
+            Role::Static { .. } if linker => Step::Enter,
+            Role::Dynamic { .. } | Role::Sdk => Step::Take,
+            _ => Step::Skip,
+        });
+        found.retain_mut(|found| {
+            found.weak &= !matches!(self.role(found), Role::Static { .. });
+            self.role(found) != Role::Static { code: false }
+        });
+        found
+    }
+
+    /// Dynamic code at any depth, including that of parts which cannot carry their own.
+    fn embeds(&self, walker: &mut Walker) -> Vec<Use> {
+        let mut found = walker.walk(self.id, self.target.platform_set(), |_, _, role| match role {
+            Role::Static { .. } | Role::Dynamic { .. } => Step::Enter,
+            Role::Nested { product, platforms } if !is_embedder(product, platforms) => Step::Enter,
+            _ => Step::Skip,
+        });
+        found.retain(|found| self.role(found) == Role::Dynamic { embedded: true });
+        strong(found)
+    }
+
+    fn nested(&self, walker: &mut Walker) -> Vec<Use> {
+        let parent = self.target.product;
+        strong(walker.walk(self.id, self.target.platform_set(), |_, _, role| match role {
+            Role::Nested { product: Product::Xpc, .. }
+                if parent.is_app_extension() || parent == Product::Framework =>
+            {
+                Step::Take
+            }
+            Role::Nested { .. } if parent.is_app() => Step::Take,
+            _ => Step::Skip,
+        }))
+    }
+
+    /// A bundle lands in the nearest product above it that takes its kind.
+    fn bundles(&self, walker: &mut Walker) -> Vec<Use> {
+        let mut all = Vec::new();
+        for (kind, takes) in
+            [(false, takes_local_bundles as fn(Product) -> bool), (true, takes_package_bundles)]
+        {
+            if !takes(self.target.product) {
+                continue;
+            }
+            let passes = |edge: &Edge| self.graph[edge.to].product().is_some_and(|product| !takes(product));
+            let found = walker.walk(self.id, self.target.platform_set(), |_, edge, role| match role {
+                Role::Bundle { from_package } if from_package == kind => Step::Take,
+                Role::Static { .. } | Role::Dynamic { .. } if passes(edge) => Step::Enter,
+                Role::Nested { product, platforms } if passes(edge) && !is_embedder(product, platforms) => {
+                    Step::Enter
+                }
+                _ => Step::Skip,
+            });
+            all.extend(found.into_iter().filter(|found| matches!(self.role(found), Role::Bundle { .. })));
+        }
+        all.sort_unstable_by_key(|found| found.node);
+        strong(all)
+    }
+}
+
+/// Weakness means something only in a link.
+fn strong(mut uses: Vec<Use>) -> Vec<Use> {
+    uses.iter_mut().for_each(|found| found.weak = false);
+    uses
+}

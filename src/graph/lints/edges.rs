@@ -1,0 +1,143 @@
+//! Lints on what a target depends on.
+
+use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
+use crate::graph::{Edge, Graph, Link, Linking, NodeId, Platform, Product, Role, Target};
+
+pub fn lint(graph: &Graph, id: NodeId, target: &Target, linking: &Linking, diagnostics: &mut Diagnostics) {
+    for edge in &graph[id].dependencies {
+        let Some(other) = graph[edge.to].target().filter(|other| other.resource_owner.is_none()) else {
+            continue;
+        };
+        let pair = Pair { name: &graph[id].name, target, other_name: &graph[edge.to].name, other, edge };
+        let role = linking.roles[edge.to.index()];
+        let found =
+            pair.forbidden().or_else(|| pair.missing_platform(role)).or_else(|| pair.stray_bundle_id());
+        if let Some(found) = found.or_else(|| pair.newer_deployment(role)) {
+            diagnostics.push(found.at(&edge.origin));
+        }
+    }
+    let nested = linking.parts[id.index()].nested.iter().map(|found| &graph[found.node]);
+    let clips: Vec<&str> = nested
+        .filter(|node| node.product() == Some(Product::AppClip))
+        .map(|node| node.name.as_str())
+        .collect();
+    if clips.len() > 1 {
+        let error =
+            Diagnostic::error(format!("'{}' has several App Clips: {}", graph[id].name, short_list(clips)));
+        diagnostics.push(error.at(&graph[id].origin).help("an app can carry only one").code("app-clip"));
+    }
+}
+
+struct Pair<'a> {
+    name: &'a str,
+    target: &'a Target,
+    other_name: &'a str,
+    other: &'a Target,
+    edge: &'a Edge,
+}
+
+impl Pair<'_> {
+    fn forbidden(&self) -> Option<Diagnostic> {
+        use Product::*;
+        let (consumer, dependency) = (self.target.product, self.other.product);
+        let why = match (consumer, dependency) {
+            (Aggregate, _) | (_, Aggregate) => return None,
+            (_, UnitTests | UiTests) => "nothing can use a test bundle; move what is shared into a framework",
+            _ if self.edge.link == Link::None => return None,
+            (Bundle, _) if !self.target.has_code() => "a bundle of resources takes no targets",
+            (_, Macro | CommandLineTool) | (UnitTests | UiTests, _) => return None,
+            (Macro, _) if !dependency.is_static() => {
+                "a macro runs inside the compiler, so it takes only static targets"
+            }
+            (DynamicLibrary, _) if !matches!(dependency, DynamicLibrary | Bundle) => {
+                "a dynamic library takes only dynamic libraries, bundles and macros; make it a framework"
+            }
+            (Framework | StaticFramework, DynamicLibrary) => {
+                "a framework cannot take a dynamic library; make that a framework"
+            }
+            (_, Bundle | Framework | StaticFramework | StaticLibrary | DynamicLibrary) | (App, _) => {
+                return None;
+            }
+            (AppClip, AppExtension) | (Framework | AppExtension | ExtensionKitExtension | Xpc, Xpc) => {
+                return None;
+            }
+            _ => "only an app can carry it; add link = \"none\" if it merely has to be built first",
+        };
+        let (name, other) = (self.name, self.other_name);
+        let message =
+            format!("the {} '{name}' cannot depend on the {} '{other}'", consumer.name(), dependency.name());
+        Some(Diagnostic::error(message).help(why).code("product-pair"))
+    }
+
+    fn missing_platform(&self, role: Role) -> Option<Diagnostic> {
+        let needed = self.target.platform_set() & self.edge.platforms;
+        let missing = match role {
+            _ if self.target.product == Product::Aggregate => return None,
+            Role::Static { .. } | Role::Dynamic { .. } => needed - self.other.platform_set(),
+            // An app carries a part on the platforms they share, but there has to be one.
+            Role::Nested { product, platforms }
+                if product != Product::CommandLineTool && (needed & platforms).is_empty() =>
+            {
+                needed
+            }
+            _ => return None,
+        };
+        let (name, other) = (self.name, self.other_name);
+        let error = Diagnostic::error(format!(
+            "'{name}' needs '{other}' on {missing}, which '{other}' does not support"
+        ));
+        let help = format!(
+            "add {missing} to the platforms of '{other}', or limit this dependency with platforms = […]"
+        );
+        (!missing.is_empty() && self.edge.link != Link::None).then(|| error.help(help).code("platform"))
+    }
+
+    /// The system refuses to install a part whose id does not extend its app's.
+    fn stray_bundle_id(&self) -> Option<Diagnostic> {
+        let is_watch =
+            self.other.product == Product::App && self.other.platforms.keys().eq([&Platform::WatchOs]);
+        let make = match self.other.product {
+            Product::AppClip => Diagnostic::error,
+            product if product.is_app_extension() || is_watch => Diagnostic::warning,
+            _ => return None,
+        };
+        let is_plain = |target: &Target| {
+            let overridden = ["Debug", "Release"]
+                .iter()
+                .any(|name| target.settings.defines(name, "PRODUCT_BUNDLE_IDENTIFIER"));
+            !overridden && !target.bundle_id.contains('$')
+        };
+        let prefix = format!("{}.", self.target.bundle_id);
+        let applies = self.target.product.is_app() && is_plain(self.target) && is_plain(self.other);
+        (applies && !self.other.bundle_id.starts_with(&prefix)).then(|| {
+            make(format!("the bundle id of '{}' must start with '{prefix}'", self.other_name))
+                .help(format!(
+                    "it is '{}', and the system requires a part's id to extend its app's",
+                    self.other.bundle_id
+                ))
+                .code("bundle-id")
+        })
+    }
+
+    fn newer_deployment(&self, role: Role) -> Option<Diagnostic> {
+        let numbers = |version: &str| -> [u32; 3] {
+            let mut parts = version.split('.').map(|part| part.parse().unwrap_or_default());
+            [(); 3].map(|()| parts.next().unwrap_or_default())
+        };
+        if !matches!(role, Role::Static { .. } | Role::Dynamic { .. }) || self.edge.link != Link::Required {
+            return None;
+        }
+        let shared =
+            self.target.platforms.iter().filter(|(platform, _)| self.edge.platforms.contains(**platform));
+        let (platform, own, theirs) = shared
+            .filter_map(|(platform, own)| Some((platform.name(), own, self.other.platforms.get(platform)?)))
+            .find(|(_, own, theirs)| own != theirs && numbers(own) < numbers(theirs))?;
+        let message =
+            format!("'{}' runs on {platform} {own}, but '{}' needs {theirs}", self.name, self.other_name);
+        Some(
+            Diagnostic::warning(message)
+                .help("Swift refuses to import a module for a newer system")
+                .code("deployment"),
+        )
+    }
+}

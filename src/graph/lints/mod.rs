@@ -1,0 +1,18 @@
+//! Mistakes that the shape of the graph gives away.
+
+mod edges;
+mod static_code;
+mod targets;
+
+use super::{Graph, Linking, NodeId};
+use crate::base::diagnostic::Diagnostics;
+
+pub fn lint(graph: &Graph, order: &[NodeId], linking: &Linking, diagnostics: &mut Diagnostics) {
+    // A package's own author has answered for its targets.
+    for (id, target) in graph.targets().filter(|(_, target)| graph[target.project].package.is_none()) {
+        targets::lint(graph, id, target, diagnostics);
+        edges::lint(graph, id, target, linking, diagnostics);
+    }
+    targets::clashing_products(graph, diagnostics);
+    static_code::linked_twice(graph, order, linking, diagnostics);
+}

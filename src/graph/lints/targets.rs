@@ -1,0 +1,136 @@
+//! Lints on targets' own attributes.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::path::FilePath;
+use crate::graph::{Graph, NodeId, Platform, PlatformSet, PlistSource, Product, Target};
+
+pub fn lint(graph: &Graph, id: NodeId, target: &Target, diagnostics: &mut Diagnostics) {
+    let name = &graph[id].name;
+    if target.resource_owner.is_some() {
+        return;
+    }
+    let checks = [bundle_id, platforms, product_name, misplaced_files, clip_entitlements];
+    for found in checks.into_iter().filter_map(|check| check(name, target)) {
+        diagnostics.push(found.at(&graph[id].origin));
+    }
+}
+
+fn bundle_id(name: &str, target: &Target) -> Option<Diagnostic> {
+    let text = &target.bundle_id;
+    let mut depth = 0;
+    let mut in_variable = |c: char| {
+        let inside = depth > 0 || matches!(c, '$' | '(' | '{');
+        depth += i32::from(matches!(c, '(' | '{')) - i32::from(matches!(c, ')' | '}'));
+        inside
+    };
+    let has_variables = text.contains('$');
+    let stray = text
+        .chars()
+        .find(|&c| !(has_variables && in_variable(c) || c.is_ascii_alphanumeric() || "-./".contains(c)));
+    let fault = stray.map(|c| format!("contains {c:?}")).or(text.is_empty().then(|| "is empty".into()))?;
+    let error = Diagnostic::error(format!("the bundle id '{text}' of '{name}' {fault}")).code("bundle-id");
+    target.product.is_wrapper().then(|| error.help("set bundle-id to letters, digits, '-' and '.'"))
+}
+
+fn platforms(name: &str, target: &Target) -> Option<Diagnostic> {
+    use Platform::{Ios, MacCatalyst, MacOs};
+    let supported: PlatformSet = match target.product {
+        Product::AppClip | Product::MessagesExtension => PlatformSet::only(Ios),
+        Product::CommandLineTool | Product::Xpc | Product::SystemExtension => {
+            [MacOs, MacCatalyst].into_iter().collect()
+        }
+        _ => return None,
+    };
+    let stray = target.platform_set() - supported;
+    let error =
+        Diagnostic::error(format!("'{name}' is for {stray}, where there is no {}", target.product.name()));
+    (!stray.is_empty())
+        .then(|| error.help(format!("give it platforms of its own, out of {supported}")).code("platform"))
+}
+
+fn product_name(name: &str, target: &Target) -> Option<Diagnostic> {
+    let varies = target.settings.configurations.values().any(|own| own.settings.contains_key("PRODUCT_NAME"));
+    let message = if target.product.is_framework() && target.product_name != target.module_name() {
+        format!(
+            "the framework '{}' cannot be imported, because its module is '{}'",
+            target.product_name,
+            target.module_name()
+        )
+    } else if target.product.is_cacheable()
+        && (varies
+            || target
+                .settings
+                .base
+                .get("PRODUCT_NAME")
+                .is_some_and(|set| set.joined() != target.product_name))
+    {
+        format!("'{name}' sets PRODUCT_NAME, so its dependents look for the wrong file")
+    } else {
+        return None;
+    };
+    Some(
+        Diagnostic::warning(message).help("set product-name to letters, digits and '_'").code("product-name"),
+    )
+}
+
+fn misplaced_files(name: &str, target: &Target) -> Option<Diagnostic> {
+    let is_copied = |path: &&FilePath| target.resources.iter().any(|resource| resource.path == **path);
+    let files = [&target.info_plist, &target.entitlements].into_iter().filter_map(|source| match source {
+        Some(PlistSource::File(path)) => Some(path),
+        _ => None,
+    });
+    let message = if let Some(path) = files.into_iter().find(is_copied) {
+        format!("'{name}' copies its own '{path}' as a resource")
+    } else if !target.resources.is_empty() && !target.product.is_wrapper() && target.resource_bundle.is_none()
+    {
+        format!("'{name}' has resources, but a {} has nowhere to keep them", target.product.name())
+    } else {
+        return None;
+    };
+    Some(Diagnostic::warning(message).help("drop it from 'resources'").code("resources"))
+}
+
+fn clip_entitlements(name: &str, target: &Target) -> Option<Diagnostic> {
+    let set = target.entitlements.is_some() || target.settings.defines("Release", "CODE_SIGN_ENTITLEMENTS");
+    (target.product == Product::AppClip && !set).then(|| {
+        Diagnostic::error(format!("the App Clip '{name}' has no entitlements"))
+            .help("it needs com.apple.developer.parent-application-identifiers")
+            .code("app-clip")
+    })
+}
+
+/// Everything for one platform is built into one folder, and one name can be only one module.
+pub fn clashing_products(graph: &Graph, diagnostics: &mut Diagnostics) {
+    let mut seen: FxHashMap<String, Vec<(NodeId, PlatformSet)>> = FxHashMap::default();
+    for id in graph.ids() {
+        let (file, platforms) = match (graph[id].target(), graph[id].binary()) {
+            (Some(target), _) if target.product != Product::Aggregate && !target.is_hollow() => {
+                (target.file_name(), target.platform_set())
+            }
+            (None, Some(binary)) => {
+                (binary.path.name().replace(".xcframework", ".framework"), PlatformSet::ALL)
+            }
+            _ => continue,
+        };
+        let earlier = seen.entry(file.to_lowercase()).or_default();
+        let clash = earlier
+            .iter()
+            .map(|(other, theirs)| (*other, *theirs & platforms))
+            .find(|(_, shared)| !shared.is_empty());
+        // Flavours of one app share a name, and are never built together.
+        if let Some((other, _)) = clash.filter(|_| !graph[id].product().is_some_and(Product::is_app)) {
+            let message = format!("'{}' and '{}' both give '{file}'", graph[other].name, graph[id].name);
+            let warning = Diagnostic::warning(message)
+                .at(&graph[id].origin)
+                .label(&graph[other].origin, "the other one");
+            diagnostics.push(
+                warning
+                    .help("a build that needs both will fail; change one's product-name")
+                    .code("product-clash"),
+            );
+        }
+        earlier.push((id, platforms));
+    }
+}

@@ -1,0 +1,70 @@
+//! Dependency order, and plain reachability.
+
+use super::{Graph, NodeId};
+use crate::base::diagnostic::Diagnostic;
+
+impl Graph {
+    /// Every node, each after all that it depends on. Fails with a cycle spelled out.
+    pub fn order(&self) -> Result<Vec<NodeId>, Diagnostic> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Mark {
+            Unseen,
+            Open,
+            Done,
+        }
+        let mut marks = vec![Mark::Unseen; self.nodes.len()];
+        let mut order = Vec::with_capacity(self.nodes.len());
+        // Each open node, with the number of its edges that have been followed.
+        let mut open: Vec<(NodeId, usize)> = Vec::new();
+        for start in self.ids() {
+            if marks[start.index()] == Mark::Unseen {
+                open.push((start, 0));
+            }
+            while let Some((id, followed)) = open.last_mut() {
+                marks[id.index()] = Mark::Open;
+                let Some(edge) = self[*id].dependencies.get(*followed) else {
+                    marks[id.index()] = Mark::Done;
+                    order.push(*id);
+                    open.pop();
+                    continue;
+                };
+                *followed += 1;
+                match marks[edge.to.index()] {
+                    Mark::Unseen => open.push((edge.to, 0)),
+                    Mark::Open => {
+                        let first = open.iter().position(|(id, _)| *id == edge.to).unwrap_or_default();
+                        return Err(self.cycle(&open[first..]));
+                    }
+                    Mark::Done => {}
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    fn cycle(&self, members: &[(NodeId, usize)]) -> Diagnostic {
+        const LABELLED: usize = 8;
+        let names: Vec<&str> =
+            members.iter().chain(&members[..1]).map(|(id, _)| self[*id].name.as_str()).collect();
+        let error = Diagnostic::error(format!("dependency cycle: {}", names.join(" -> ")));
+        let error = members.iter().take(LABELLED).fold(error, |error, &(id, followed)| {
+            let edge = &self[id].dependencies[followed - 1];
+            error.label(&edge.origin, format!("{} depends on {}", self[id].name, self[edge.to].name))
+        });
+        error
+            .help("remove one of these dependencies, or move what they share into a new target")
+            .code("cycle")
+    }
+
+    /// Which nodes are among `roots` or below them, by index.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
+        let mut reached = vec![false; self.nodes.len()];
+        let mut waiting: Vec<NodeId> = roots.into_iter().collect();
+        while let Some(id) = waiting.pop() {
+            if !std::mem::replace(&mut reached[id.index()], true) {
+                waiting.extend(self[id].dependencies.iter().map(|edge| edge.to));
+            }
+        }
+        reached
+    }
+}

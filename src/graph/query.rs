@@ -1,0 +1,41 @@
+//! Choosing targets by name or by `tag:NAME`.
+
+use super::{Graph, NodeId};
+use crate::base::diagnostic::Diagnostic;
+
+impl Graph {
+    /// Targets and foreign builds: the nodes that users can name.
+    pub fn named(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.ids().filter(|&id| self[id].project().is_some())
+    }
+
+    pub fn find(&self, name: &str) -> Result<NodeId, Diagnostic> {
+        self.named().find(|&id| self[id].name == name).ok_or_else(|| {
+            Diagnostic::error(format!("unknown target '{name}'"))
+                .help("`forge graph` shows the targets")
+                .suggest(name, self.named().map(|id| self[id].name.as_str()))
+        })
+    }
+
+    pub fn tagged(&self, tag: &str) -> Result<Vec<NodeId>, Diagnostic> {
+        let found: Vec<NodeId> =
+            self.named().filter(|&id| self[id].tags.iter().any(|own| own == tag)).collect();
+        if found.is_empty() {
+            let tags = self.nodes.iter().flat_map(|node| &node.tags).map(String::as_str);
+            return Err(Diagnostic::error(format!("no target has the tag '{tag}'")).suggest(tag, tags));
+        }
+        Ok(found)
+    }
+
+    /// A target's name, or `tag:NAME`.
+    pub fn query(&self, query: &str) -> Result<Vec<NodeId>, Diagnostic> {
+        match query.strip_prefix("tag:") {
+            Some(tag) => self.tagged(tag),
+            None => Ok(vec![self.find(query)?]),
+        }
+    }
+
+    pub fn sort_by_name(&self, ids: &mut [NodeId]) {
+        ids.sort_by_key(|&id| &self[id].name);
+    }
+}

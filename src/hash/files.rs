@@ -1,0 +1,107 @@
+//! Recording files: each one's name, relative to its project, and its bytes.
+
+use std::borrow::Cow;
+
+use super::record::Record;
+use super::{Digest, Pass};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::FileKind;
+use crate::base::path::FilePath;
+use crate::graph::PlatformSet;
+use crate::scan::{Content, Entry, EntryKind, Reader, composed};
+
+/// Records one node, or one block that several share.
+pub struct Recorder<'a> {
+    pub pass: &'a Pass<'a>,
+    pub record: Record,
+    /// What names are relative to.
+    pub folder: &'a FilePath,
+    /// A package's pin stands in for the bytes of its files.
+    pub pinned: bool,
+    /// The files recorded so far that can include others.
+    pub includers: Vec<(FilePath, Digest)>,
+    pub reader: Reader<'a>,
+}
+
+pub type Recorded = Result<(), Diagnostic>;
+
+impl<'a> Recorder<'a> {
+    pub fn new(pass: &'a Pass<'a>, folder: &'a FilePath) -> Self {
+        let record = Record::new(pass.request.explain);
+        Self { pass, record, folder, pinned: false, includers: Vec::new(), reader: pass.contents.reader() }
+    }
+
+    pub fn name<'p>(&self, path: &'p FilePath) -> Cow<'p, str> {
+        match path.below(self.folder) {
+            Some(name) => composed(name),
+            None => composed(&path.relative_to(self.folder, &self.pass.graph.root)).into_owned().into(),
+        }
+    }
+
+    /// A file, or everything in a folder such as an asset catalog.
+    pub fn file(&mut self, section: &str, path: &FilePath) -> Recorded {
+        if self.pinned {
+            let name = self.name(path);
+            self.record.text(section, &name, "pinned");
+        } else if !self.single_file(section, path)? {
+            let name = self.name(path);
+            self.record.text(section, &name, "folder");
+            let folder = Entry { path: path.clone(), kind: EntryKind::Folder, symlink: false };
+            let inside = self.pass.scan.everything_in(&folder).map_err(|error| error.diagnostic(None))?;
+            for entry in in_hash_order(&inside, |entry| &entry.path) {
+                self.single_file(section, &entry.path)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn files(&mut self, section: &str, paths: &[FilePath]) -> Recorded {
+        in_hash_order(paths, |path| path).into_iter().try_for_each(|path| self.file(section, path))
+    }
+
+    /// Returns false, having recorded nothing, for a folder.
+    fn single_file(&mut self, section: &str, path: &FilePath) -> Result<bool, Diagnostic> {
+        let Content::File { digest, executable } =
+            self.reader.read(path).map_err(|error| error.diagnostic(None))?
+        else {
+            return Ok(false);
+        };
+        let name = self.name(path);
+        self.record.digest(section, &name, &digest);
+        match FileKind::of(path) {
+            FileKind::Swift => {}
+            FileKind::CFamily | FileKind::Header => self.includers.push((path.clone(), digest)),
+            _ if matches!(path.extension(), "modulemap" | "metal") => {
+                self.includers.push((path.clone(), digest))
+            }
+            // A copy keeps the mode; a compiler ignores it.
+            _ => self.record.flag("executable", &name, executable),
+        }
+        Ok(true)
+    }
+
+    /// Something that is said about a file, unless it is empty.
+    pub fn attribute(&mut self, section: &str, path: &FilePath, value: &str) {
+        if !value.is_empty() {
+            let name = self.name(path);
+            self.record.text(section, &name, value);
+        }
+    }
+
+    pub fn condition(&mut self, section: &str, path: &FilePath, platforms: PlatformSet) {
+        if platforms != PlatformSet::ALL {
+            self.attribute(section, path, &format!("only {platforms}"));
+        }
+    }
+}
+
+/// Sorted by name in NFC, so that the form in which a disk hands out names changes nothing.
+pub fn in_hash_order<T>(items: &[T], path: impl Fn(&T) -> &FilePath) -> Vec<&T> {
+    let mut sorted: Vec<&T> = items.iter().collect();
+    if items.iter().all(|item| path(item).as_str().is_ascii()) {
+        sorted.sort_by(|a, b| path(a).cmp(path(b)));
+    } else {
+        sorted.sort_by_cached_key(|item| composed(path(item).as_str()).into_owned());
+    }
+    sorted
+}

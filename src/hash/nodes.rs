@@ -1,0 +1,177 @@
+//! What each kind of node contributes to its own hash.
+//!
+//! Every model type is taken apart without `..`, here and in `target`, so that a new field does not
+//! compile until someone has decided whether it is hashed.
+
+use super::files::{Recorded, Recorder};
+use super::record::{Block, DEPENDENCY, ENVIRONMENT, Record};
+use super::{CACHE_VERSION, Digest, Pass};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::path::FilePath;
+use crate::graph::{
+    Binary, Configuration, Edge, ForeignBuild, Inputs, Link, Node, NodeId, NodeKind, PackageOrigin,
+    PackageProduct, PackageState, PlatformSet, Project, ScriptBody, SettingsStack, Variant, XcConfig,
+    XcodePackage, XcodePackageSource,
+};
+
+/// All of a node but its dependencies.
+pub fn own(pass: &Pass, id: NodeId) -> Result<Block, Diagnostic> {
+    // Dependencies are added in order by `combine`; presence is decided after hashing.
+    let Node { name, kind, dependencies: _, tags: _, origin, presence: _ } = &pass.graph[id];
+    let folder = match kind {
+        NodeKind::Prebuilt(binary) => binary.path.parent(),
+        _ => pass.graph[id].project().map(|project| pass.graph[project].folder.clone()).unwrap_or_default(),
+    };
+    let mut recorder = Recorder::new(pass, &folder);
+    recorder.record.text("identity", "name", name);
+    let recorded = match kind {
+        NodeKind::Target(target) => recorder.target(name, target),
+        NodeKind::Foreign(build) => recorder.foreign_build(build),
+        NodeKind::Prebuilt(binary) => recorder.prebuilt(binary),
+        NodeKind::Package(product) => recorder.package_product(product),
+        NodeKind::Sdk => Ok(()),
+    };
+    recorded.map_err(|error| {
+        if error.labels.is_empty() { error.label(origin, "needed to hash this") } else { error }
+    })?;
+    Ok(recorder.record.finish())
+}
+
+pub fn combine(pass: &Pass, id: NodeId, own: &Block, hashes: &[Option<Digest>]) -> Block {
+    let mut record = Record::new(pass.request.explain);
+    record.include(own);
+    let name = |edge: &Edge| pass.graph[edge.to].name.as_str();
+    let mut edges: Vec<&Edge> = pass.graph[id].dependencies.iter().collect();
+    let identity = |edge: &&Edge| (name(edge), hashes[edge.to.index()], edge.platforms, edge.link);
+    edges.sort_by_key(identity);
+    edges.dedup_by_key(|edge| identity(&&**edge));
+    for edge in edges {
+        let Edge { to, platforms, link, origin: _ } = edge;
+        record.digest(DEPENDENCY, name(edge), &hashes[to.index()].unwrap_or_default());
+        if *platforms != PlatformSet::ALL {
+            record.text("condition of", name(edge), &format!("only {platforms}"));
+        }
+        record.optional("link status of", name(edge), if *link == Link::Required { "" } else { link.name() });
+    }
+    record.finish()
+}
+
+/// What the targets of one project share.
+pub fn project(pass: &Pass, project: &Project) -> Block {
+    // The name reaches a product only through resource bundles, whose own names are hashed.
+    let Project { name: _, folder, output: _, settings, development_region, additional_files: _, package } =
+        project;
+    let mut recorder = Recorder::new(pass, folder);
+    recorder.environment();
+    recorder.record.text(ENVIRONMENT, "toolchain", pass.request.toolchain);
+    recorder.record.text("project", "development region", development_region);
+    if let Some(PackageOrigin { identity, pin }) = package {
+        recorder.record.text("package", identity, pin.as_deref().unwrap_or("local"));
+    }
+    recorder.settings("project setting", "project xcconfig", settings);
+    recorder.record.finish()
+}
+
+impl Recorder<'_> {
+    fn environment(&mut self) {
+        let Configuration { name, variant } = self.pass.request.configuration;
+        self.record.text(ENVIRONMENT, "cache version", CACHE_VERSION);
+        self.record.text(ENVIRONMENT, "configuration", name);
+        self.record.text(
+            ENVIRONMENT,
+            "variant",
+            if *variant == Variant::Debug { "debug" } else { "release" },
+        );
+    }
+
+    pub fn settings(&mut self, section: &str, xcconfig_section: &str, stack: &SettingsStack) {
+        // Both parts are read through `resolved` and `xcconfig`, for the one configuration.
+        let SettingsStack { base: _, configurations: _ } = stack;
+        let configuration = &self.pass.request.configuration.name;
+        for (key, value) in stack.resolved(configuration) {
+            self.record.text(section, &key, &value.joined());
+        }
+        // The texts decide the hash; `keys` follows from them, and assignments only explain.
+        if let Some(XcConfig { path: _, texts, assignments, keys: _ }) = stack.xcconfig(configuration) {
+            for (path, text) in texts {
+                let name = self.name(path);
+                self.record.digest(xcconfig_section, &name, &Digest::of(text.as_bytes()));
+            }
+            let section = format!("{xcconfig_section} setting");
+            assignments
+                .iter()
+                .for_each(|assignment| self.record.text(&section, &assignment.key, &assignment.value));
+        }
+    }
+
+    pub fn inputs(&mut self, inputs: &Inputs) -> Recorded {
+        let Inputs { files, scripts } = inputs;
+        self.files("input", files)?;
+        for script in scripts {
+            let output = self.pass.script_outputs.of(script, self.folder, self.pass)?;
+            self.record.text("output of", script, &output);
+        }
+        Ok(())
+    }
+
+    pub fn script_body(&mut self, section: &str, body: &ScriptBody) -> Recorded {
+        match body {
+            ScriptBody::Inline(text) => self.record.text(section, "text", text),
+            ScriptBody::File(path) => self.file(section, path)?,
+        }
+        Ok(())
+    }
+
+    /// Nothing here may depend on the output existing: not its bytes, nor the linkage read from them.
+    fn foreign_build(&mut self, build: &ForeignBuild) -> Recorded {
+        let ForeignBuild { project: _, script, output, declared_linkage, inputs } = build;
+        self.environment();
+        self.script_body("script", script)?;
+        let Binary { path, form, linkage: _, public_headers, module_map } = output;
+        self.declared_paths(
+            "output",
+            [
+                (form.name(), Some(path)),
+                ("headers", public_headers.as_ref()),
+                ("module map", module_map.as_ref()),
+            ],
+        );
+        self.record.optional("output", "linking", declared_linkage.map_or("", |linkage| linkage.name()));
+        self.inputs(inputs)
+    }
+
+    fn declared_paths<const N: usize>(&mut self, section: &str, paths: [(&str, Option<&FilePath>); N]) {
+        for (key, path) in paths {
+            if let Some(name) = path.map(|path| self.name(path)) {
+                self.record.text(section, key, &name);
+            }
+        }
+    }
+
+    fn prebuilt(&mut self, binary: &Binary) -> Recorded {
+        // The name and the bytes imply the form and the linkage.
+        let Binary { path, form: _, linkage: _, public_headers, module_map } = binary;
+        self.file("binary", path)?;
+        self.includers.clear();
+        public_headers.iter().try_for_each(|folder| self.file("header", folder))?;
+        module_map.iter().try_for_each(|map| self.file("module map", map))?;
+        self.included_files(None)
+    }
+
+    fn package_product(&mut self, product: &PackageProduct) -> Recorded {
+        // Packages depend on each other, so all of them count, whichever supplies the product.
+        let PackageProduct { package: _, kind, state } = product;
+        self.record.text("identity", "package product", kind.name());
+        self.record.flag("identity", "unpinned", state.is_none());
+        for XcodePackage { name, source } in &self.pass.graph.packages {
+            let source = match source {
+                XcodePackageSource::Remote { url, requirement } => format!("{url} {requirement}"),
+                XcodePackageSource::Local(folder) => self.name(folder).into_owned(),
+            };
+            self.record.text("requirement", name, &source);
+        }
+        let Some(PackageState { pins, files }) = state else { return Ok(()) };
+        pins.iter().for_each(|(identity, revision)| self.record.text("pin", identity, revision));
+        self.files("package file", files)
+    }
+}

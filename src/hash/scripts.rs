@@ -1,0 +1,40 @@
+//! The standard output of `{ script = … }` inputs.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::{Digest, Pass};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::path::FilePath;
+use crate::base::shell;
+
+type Output = Result<String, Diagnostic>;
+
+/// A script in a template comes up once for each target, and is run once for each folder.
+#[derive(Default)]
+pub struct ScriptOutputs(Mutex<FxHashMap<(FilePath, String), Arc<OnceLock<Output>>>>);
+
+impl ScriptOutputs {
+    /// Only the digest: the output may hold what a shared snapshot should not.
+    pub fn of(&self, script: &str, folder: &FilePath, pass: &Pass) -> Output {
+        let key = (folder.clone(), script.to_owned());
+        let slot = Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default());
+        slot.get_or_init(|| run(script, folder, pass)).clone()
+    }
+}
+
+fn run(script: &str, folder: &FilePath, pass: &Pass) -> Output {
+    let failed =
+        |why: String| Diagnostic::error(format!("the input script `{}` failed: {why}", script.trim()));
+    let mut command =
+        shell::command(script, &folder.absolute(&pass.graph.root), &pass.request.configuration.name);
+    let output = command.output().map_err(|error| failed(error.to_string()))?;
+    if !output.status.success() {
+        let said = String::from_utf8_lossy(&output.stderr);
+        let said = if said.trim().is_empty() { String::new() } else { format!("it said: {}\n", said.trim()) };
+        return Err(failed(output.status.to_string())
+            .help(format!("{said}its output is part of a hash, so it must succeed")));
+    }
+    Ok(Digest::of(&output.stdout).to_string())
+}

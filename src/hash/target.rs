@@ -1,0 +1,209 @@
+//! What a target contributes to its own hash. See `nodes` for why nothing here uses `..`.
+
+use super::files::{Recorded, Recorder, in_hash_order};
+use crate::base::path::FilePath;
+use crate::graph::{
+    BuildableFolder, CopyFiles, Header, ModuleMap, PlistSource, Resource, Script, Source, Target, Visibility,
+    When,
+};
+
+impl Recorder<'_> {
+    pub fn target(&mut self, name: &str, target: &Target) -> Recorded {
+        let Target {
+            project,
+            product,
+            product_name,
+            bundle_id,
+            platforms,
+            sources,
+            headers,
+            resources,
+            embedded_in_code,
+            buildable_folders,
+            copy_files,
+            scripts,
+            module_map,
+            bridging_header,
+            info_plist,
+            entitlements,
+            settings,
+            exported_header_folders,
+            bundle_accessor,
+            // The bundle is a dependency, and its settings say whose it is.
+            resource_bundle: _,
+            resource_owner: _,
+            additional_files: _,
+            hash_inputs,
+            // Follows from the rest and from the cache version.
+            mapped: _,
+        } = target;
+        self.pinned = self.pass.graph[*project].package.as_ref().is_some_and(|package| package.pin.is_some());
+        self.record.text("identity", "product", product.name());
+        self.record.text("identity", "product name", product_name);
+        self.record.text("identity", "bundle id", bundle_id);
+        self.record.flag("identity", "no bundle accessor", !bundle_accessor);
+        platforms
+            .iter()
+            .for_each(|(platform, version)| self.record.text("platform", platform.name(), version));
+        self.record.include(&self.pass.projects[project.index()]);
+        self.settings("setting", "xcconfig", settings);
+
+        self.sources(sources)?;
+        self.headers(headers)?;
+        self.resources("resource", resources)?;
+        self.files("embedded in code", embedded_in_code)?;
+        in_hash_order(buildable_folders, |folder| &folder.path)
+            .into_iter()
+            .try_for_each(|it| self.buildable_folder(it))?;
+        copy_files.iter().enumerate().try_for_each(|(index, phase)| self.copy_files(index, phase))?;
+        scripts.iter().enumerate().try_for_each(|(index, script)| self.script(index, script))?;
+        module_map.iter().try_for_each(|map| self.module_map(map))?;
+        bridging_header.iter().try_for_each(|header| self.file("bridging header", header))?;
+        self.plist("Info.plist", info_plist)?;
+        self.plist("entitlements", entitlements)?;
+        self.paths("exported header folder", exported_header_folders);
+        self.inputs(hash_inputs)?;
+        if self.pinned { Ok(()) } else { self.implicit_inputs(name, target) }
+    }
+
+    fn paths(&mut self, section: &str, paths: &[FilePath]) {
+        in_hash_order(paths, |path| path).into_iter().for_each(|path| self.attribute(section, path, "true"));
+    }
+
+    // A model's versions are read from its folder, all of which is hashed.
+    fn sources(&mut self, sources: &[Source]) -> Recorded {
+        for Source { path, flags, platforms, model: _ } in in_hash_order(sources, |source| &source.path) {
+            self.file("source", path)?;
+            self.attribute("flags of", path, flags.as_deref().unwrap_or_default());
+            self.condition("condition of source", path, *platforms);
+        }
+        Ok(())
+    }
+
+    fn headers(&mut self, headers: &[Header]) -> Recorded {
+        for Header { path, visibility } in in_hash_order(headers, |header| &header.path) {
+            self.file("header", path)?;
+            let visibility = match visibility {
+                Visibility::Public => "public",
+                Visibility::Private => "private",
+                Visibility::Project => "project",
+                Visibility::Unlisted => "",
+            };
+            self.attribute("visibility of", path, visibility);
+        }
+        Ok(())
+    }
+
+    fn resources(&mut self, section: &str, resources: &[Resource]) -> Recorded {
+        for Resource { path, folder, platforms, model: _ } in
+            in_hash_order(resources, |resource| &resource.path)
+        {
+            self.file(section, path)?;
+            self.attribute("folder reference", path, if *folder { "true" } else { "" });
+            self.condition("condition of resource", path, *platforms);
+        }
+        Ok(())
+    }
+
+    fn buildable_folder(&mut self, folder: &BuildableFolder) -> Recorded {
+        // What is excluded reaches nothing.
+        let BuildableFolder { path, files, excluded: _, public_headers, private_headers, flags } = folder;
+        self.attribute("buildable folder", path, "true");
+        self.files("folder member", files)?;
+        self.paths("public header", public_headers);
+        self.paths("private header", private_headers);
+        let flags: Vec<_> = flags.iter().collect();
+        in_hash_order(&flags, |(path, _)| path)
+            .into_iter()
+            .for_each(|(path, text)| self.attribute("flags of", path, text));
+        Ok(())
+    }
+
+    fn copy_files(&mut self, index: usize, phase: &CopyFiles) -> Recorded {
+        let CopyFiles { name: _, destination, subpath, files, products, code_sign, install_only } = phase;
+        let section = &format!("copy phase {}", index + 1);
+        self.record.text(section, "destination", destination.name());
+        self.record.optional(section, "subpath", subpath);
+        self.record.flag(section, "code sign", *code_sign);
+        self.record.flag(section, "install only", *install_only);
+        products.iter().for_each(|id| self.record.text(section, "product", &self.pass.graph[*id].name));
+        self.resources(&format!("{section} file"), files)
+    }
+
+    fn script(&mut self, index: usize, script: &Script) -> Recorded {
+        let Script {
+            name: _,
+            when,
+            body,
+            shell,
+            inputs,
+            outputs,
+            input_file_lists,
+            output_file_lists,
+            dependency_file,
+            install_only,
+            always_run,
+            show_environment: _,
+        } = script;
+        let section = &format!("script {}", index + 1);
+        self.record.text(section, "when", if *when == When::Pre { "pre" } else { "post" });
+        self.record.text(section, "shell", shell);
+        self.script_body(section, body)?;
+        // The files behind these paths are implicit inputs.
+        let lists = [
+            ("input", inputs),
+            ("output", outputs),
+            ("input list", input_file_lists),
+            ("output list", output_file_lists),
+        ];
+        for (key, paths) in lists {
+            paths.iter().for_each(|path| self.record.text(section, key, &crate::scan::composed(path)));
+        }
+        self.record.optional(section, "dependency file", dependency_file.as_deref().unwrap_or_default());
+        self.record.flag(section, "install only", *install_only);
+        self.record.flag(section, "always run", *always_run);
+        Ok(())
+    }
+
+    fn module_map(&mut self, map: &ModuleMap) -> Recorded {
+        match map {
+            ModuleMap::Plain(path) | ModuleMap::Framework(path) => self.file("module map", path),
+            ModuleMap::UmbrellaHeader(path) => self.file("umbrella header", path),
+            ModuleMap::UmbrellaFolder(path) => self.file("umbrella folder", path),
+        }
+    }
+
+    fn plist(&mut self, section: &str, source: &Option<PlistSource>) -> Recorded {
+        match source {
+            None => {}
+            Some(PlistSource::File(path)) => self.file(section, path)?,
+            Some(PlistSource::Keys(keys)) => {
+                self.record.text("generated", section, "true");
+                // The manifest's reader has sorted the keys at every level.
+                keys.iter().for_each(|(key, value)| self.record.text(section, key, &plist_text(value)));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// One line from which the value, types included, could be read back.
+fn plist_text(value: &plist::Value) -> String {
+    let quote = |text: &str| serde_json::Value::from(text).to_string();
+    match value {
+        plist::Value::String(text) => quote(text),
+        plist::Value::Boolean(yes) => yes.to_string(),
+        plist::Value::Integer(number) => number.to_string(),
+        plist::Value::Real(number) => format!("{number:e}"),
+        plist::Value::Date(date) => date.to_xml_format(),
+        plist::Value::Array(items) => {
+            format!("[{}]", items.iter().map(plist_text).collect::<Vec<_>>().join(", "))
+        }
+        plist::Value::Dictionary(keys) => {
+            let pairs: Vec<String> =
+                keys.iter().map(|(key, item)| format!("{} = {}", quote(key), plist_text(item))).collect();
+            format!("{{{}}}", pairs.join(", "))
+        }
+        other => format!("{other:?}"),
+    }
+}

@@ -1,0 +1,121 @@
+//! Which compiler and SDKs would build the targets, as text that is the same on every such machine.
+
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use camino::Utf8Path;
+
+use crate::base::state;
+
+const FILE_NAME: &str = "toolchain-v1";
+const NONE: &str = "none";
+/// Where `xcode-select` keeps its choice, and what is used without one.
+const DEVELOPER_FOLDERS: [&str; 4] = [
+    "/var/db/xcode_select_link",
+    "/var/select/developer_dir",
+    "/Applications/Xcode.app/Contents/Developer",
+    "/Library/Developer/CommandLineTools",
+];
+/// The files of a developer folder that an update replaces.
+const DEVELOPER_FILES: [&str; 3] = [
+    "../version.plist",
+    "Toolchains/XcodeDefault.xctoolchain/usr/bin/swift-frontend",
+    "usr/bin/swift-frontend",
+];
+
+/// Asking takes longer than all the rest of a run, so the answer is remembered with a fingerprint of
+/// everything that selects a toolchain.
+pub fn identify(root: &Utf8Path, writable: bool) -> String {
+    if let Some(given) = std::env::var_os("FORGE_TOOLCHAIN").filter(|given| !given.is_empty()) {
+        return given.to_string_lossy().into_owned();
+    }
+    let fingerprint = fingerprint(root);
+    let saved = state::load(root, FILE_NAME)
+        .and_then(|bytes| serde_json::from_slice::<(String, String)>(&bytes).ok());
+    if let Some((_, toolchain)) = saved.filter(|(saved, _)| *saved == fingerprint) {
+        return toolchain;
+    }
+    let Some(swift) =
+        output(root, "xcrun", &["swift", "--version"]).or_else(|| output(root, "swift", &["--version"]))
+    else {
+        return NONE.to_owned();
+    };
+    let toolchain = describe(&swift, output(root, "xcodebuild", &["-version"]).as_deref());
+    if writable && let Ok(bytes) = serde_json::to_vec(&(fingerprint, &toolchain)) {
+        state::save(root, FILE_NAME, bytes);
+    }
+    toolchain
+}
+
+/// The `Target:` line names the host's system version, which differs among a team's machines. Its
+/// architecture stays, because a cached macro runs only on that.
+fn describe(swift: &str, xcode: Option<&str>) -> String {
+    let without_version = |line: &str| match line.strip_prefix("Target: ") {
+        Some(triple) => triple.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.').to_owned(),
+        None => line.to_owned(),
+    };
+    let lines =
+        swift.lines().chain(xcode.unwrap_or_default().lines()).map(str::trim).filter(|line| !line.is_empty());
+    lines.map(without_version).collect::<Vec<_>>().join("; ")
+}
+
+fn output(root: &Utf8Path, program: &str, arguments: &[&str]) -> Option<String> {
+    let output =
+        Command::new(program).args(arguments).current_dir(root).stdin(Stdio::null()).output().ok()?;
+    let text = String::from_utf8_lossy(&output.stdout).into_owned();
+    (output.status.success() && !text.trim().is_empty()).then_some(text)
+}
+
+fn fingerprint(root: &Utf8Path) -> String {
+    let variables = ["DEVELOPER_DIR", "TOOLCHAINS", "SDKROOT", "SWIFT_VERSION"].map(std::env::var_os);
+    let chosen = std::env::var_os("DEVELOPER_DIR").map(PathBuf::from);
+    let chosen = chosen.into_iter().flat_map(|folder| [folder.join("Contents/Developer"), folder]);
+    let mut files: Vec<PathBuf> = chosen
+        .chain(DEVELOPER_FOLDERS.map(PathBuf::from))
+        .flat_map(|folder| DEVELOPER_FILES.map(|file| folder.join(file)))
+        .collect();
+    files.extend(["xcrun", "swift", "xcodebuild"].into_iter().filter_map(on_path));
+    files.extend(root.ancestors().map(|folder| folder.join(".swift-version").into()));
+    // Downloaded toolchains, and swiftly's choice among them.
+    let installed =
+        ["Library/Developer/Toolchains", ".swiftly/config.json", ".local/share/swiftly/config.json"];
+    files.extend(std::env::home_dir().into_iter().flat_map(|home| installed.map(|file| home.join(file))));
+    files.push("/Library/Developer/Toolchains".into());
+    let stamp = |path: &PathBuf| {
+        let found = path.metadata().ok()?;
+        Some((
+            found.ino(),
+            found.size(),
+            found.mtime(),
+            found.mtime_nsec(),
+            found.ctime(),
+            found.ctime_nsec(),
+        ))
+    };
+    let stamps: Vec<_> = files.iter().filter_map(|path| Some((path, stamp(path)?))).collect();
+    super::Digest::of(format!("{variables:?} {stamps:?}").as_bytes()).to_string()
+}
+
+pub fn on_path(program: &str) -> Option<PathBuf> {
+    let is_program = |path: &Path| {
+        path.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
+    };
+    std::env::split_paths(&std::env::var_os("PATH")?)
+        .map(|folder| folder.join(program))
+        .find(|path| is_program(path))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_hosts_system_version_is_left_out() {
+        let on = |system: &str| {
+            describe(&format!("Swift 6.0.3\nTarget: arm64-apple-macosx{system}\n"), Some("Xcode 16.2\n"))
+        };
+        assert_eq!(on("15.0"), "Swift 6.0.3; arm64-apple-macosx; Xcode 16.2");
+        assert_eq!(on("15.0"), on("26.1"));
+    }
+}

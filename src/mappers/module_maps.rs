@@ -1,0 +1,152 @@
+//! Makes C modules importable by everything above them, through one module map for each consumer.
+//!
+//! A target from the cache is described by the same files in the checkout as one built from source.
+//! They went into its hash, so they are the ones it was built with.
+
+use super::{Context, Patch, owns, patch_targets, sorted};
+use crate::base::path::FilePath;
+use crate::effects::Effect;
+use crate::graph::{Graph, ModuleMap, NodeId, Presence, Target, identifier, quote_word, quoted};
+
+const FOLDER: &str = "ModuleMaps";
+
+pub fn exports_headers(target: &Target) -> bool {
+    !target.exported_header_folders.is_empty()
+        || target.module_map.as_ref().is_some_and(|map| !matches!(map, ModuleMap::Framework(_)))
+}
+
+pub fn expose_modules(graph: &mut Graph, context: &Context) -> Vec<Effect> {
+    let visible = context.visible(graph);
+    let exports: Vec<Exports> = graph.ids().map(|id| Exports::of(graph, id)).collect();
+    let mut effects = patch_targets(graph, |graph, id, target, patch| {
+        let own = &exports[id.index()];
+        let below = visible[id.index()]
+            .iter()
+            .map(|found| &exports[found.node.index()])
+            .filter(|found| !found.is_empty());
+        let below: Vec<&Exports> = below.collect();
+        let spelled = |path: &FilePath| quote_word(&graph.setting_path(target.project, path));
+        // Its own headers come first, so that a dependency's of the same name cannot shadow them.
+        let others = sorted(below.iter().flat_map(|found| &found.header_folders));
+        let others = others.into_iter().filter(|folder| !target.exported_header_folders.contains(folder));
+        patch.append("HEADER_SEARCH_PATHS", target.exported_header_folders.iter().chain(others).map(spelled));
+        patch.append(
+            "SWIFT_INCLUDE_PATHS",
+            sorted(below.iter().flat_map(|found| &found.swift_folder)).into_iter().map(spelled),
+        );
+        if own.module.is_some() {
+            // Its own headers are included as text, and Xcode makes no second module of them.
+            patch.append("OTHER_CFLAGS", [format!("-fmodule-name={}", target.module_name())]);
+            patch.settings.insert("DEFINES_MODULE".into(), "NO".into());
+        }
+        let own_module = own.module.as_ref().filter(|_| target.has_swift());
+        let modules = sorted(below.iter().flat_map(|found| &found.module).chain(own_module));
+        if !modules.is_empty() {
+            add_dependencies_map(graph, id, target, &modules, patch);
+        }
+    });
+    let is_used = |id: NodeId| !matches!(graph[id].presence, Presence::Pruned);
+    let mut used: Vec<bool> = graph.ids().map(is_used).collect();
+    visible.iter().flatten().for_each(|found| used[found.node.index()] = true);
+    effects.extend(
+        graph
+            .targets()
+            .filter(|(id, _)| used[id.index()])
+            .filter_map(|(id, target)| generated_map(graph, id, target)),
+    );
+    effects.extend(owns(graph, FOLDER, &["*-deps.modulemap", "*-generated.modulemap"]));
+    effects
+}
+
+/// What a node asks of the compilers above it.
+#[derive(Default)]
+struct Exports {
+    /// The name and the map of its Clang module.
+    module: Option<(String, FilePath)>,
+    header_folders: Vec<FilePath>,
+    swift_folder: Option<FilePath>,
+}
+
+impl Exports {
+    fn of(graph: &Graph, id: NodeId) -> Self {
+        let mut exports = Self::default();
+        if let Some(binary) = graph[id].binary() {
+            exports.header_folders.extend(binary.public_headers.clone());
+            exports.swift_folder = binary.module_map.as_ref().map(FilePath::parent);
+            let map = binary.module_map.clone().filter(|map| map.extension() != "swiftmodule");
+            let name = if graph[id].project().is_some() {
+                &graph[id].name
+            } else {
+                binary.path.stem().trim_start_matches("lib")
+            };
+            exports.module = map.map(|map| (identifier(name), map));
+        }
+        if let Some(target) = graph[id].target() {
+            exports.header_folders.extend_from_slice(&target.exported_header_folders);
+            let map = match &target.module_map {
+                Some(ModuleMap::Plain(path)) => Some(path.clone()),
+                Some(ModuleMap::UmbrellaHeader(_) | ModuleMap::UmbrellaFolder(_)) => {
+                    Some(generated_path(graph, id, target))
+                }
+                Some(ModuleMap::Framework(_)) | None => None,
+            };
+            if map.is_some() && graph[target.project].package.is_none() {
+                exports.header_folders.extend(own_search_folders(graph, target));
+            }
+            exports.module = map.map(|map| (target.module_name(), map));
+        }
+        exports
+    }
+
+    fn is_empty(&self) -> bool {
+        self.module.is_none() && self.header_folders.is_empty() && self.swift_folder.is_none()
+    }
+}
+
+/// A module's headers may include others that only its own `HEADER_SEARCH_PATHS` lead to.
+fn own_search_folders(graph: &Graph, target: &Target) -> Vec<FilePath> {
+    let setting = target.settings.base.get("HEADER_SEARCH_PATHS").map(|setting| setting.joined());
+    let words = setting.and_then(|text| shlex::split(&text)).unwrap_or_default();
+    let folder = |word: &String| {
+        let roots = ["$(SRCROOT)", "$(SOURCE_ROOT)", "$(PROJECT_DIR)", "${SRCROOT}", "$SRCROOT"];
+        let rest = roots
+            .iter()
+            .find_map(|root| word.strip_prefix(root))
+            .map_or(word.as_str(), |rest| rest.trim_start_matches('/'));
+        (!rest.contains('$')).then(|| graph[target.project].folder.join(rest))
+    };
+    words.iter().filter_map(folder).collect()
+}
+
+fn add_dependencies_map(
+    graph: &Graph,
+    id: NodeId,
+    target: &Target,
+    modules: &[&(String, FilePath)],
+    patch: &mut Patch,
+) {
+    let line = |(name, map): &&(String, FilePath)| {
+        format!("extern module {name} {}\n", quoted(map.absolute(&graph.root).as_str()))
+    };
+    let path =
+        graph[target.project].derived().child(FOLDER).child(&format!("{}-deps.modulemap", graph[id].name));
+    let flag = format!("-fmodule-map-file={}", quoted(&graph.setting_path(target.project, &path)));
+    patch.append("OTHER_CFLAGS", [flag.clone()]);
+    patch.append("OTHER_SWIFT_FLAGS", ["-Xcc".to_owned(), flag]);
+    patch.effects.push(Effect::file(path, modules.iter().map(line).collect::<String>()));
+}
+
+fn generated_path(graph: &Graph, id: NodeId, target: &Target) -> FilePath {
+    graph[target.project].derived().child(FOLDER).child(&format!("{}-generated.modulemap", graph[id].name))
+}
+
+fn generated_map(graph: &Graph, id: NodeId, target: &Target) -> Option<Effect> {
+    let (keyword, path) = match target.module_map.as_ref()? {
+        ModuleMap::UmbrellaHeader(path) => ("umbrella header", path),
+        ModuleMap::UmbrellaFolder(path) => ("umbrella", path),
+        ModuleMap::Plain(_) | ModuleMap::Framework(_) => return None,
+    };
+    let umbrella = quoted(path.absolute(&graph.root).as_str());
+    let text = format!("module {} {{\n    {keyword} {umbrella}\n    export *\n}}\n", target.module_name());
+    Some(Effect::file(generated_path(graph, id, target), text))
+}

@@ -1,0 +1,133 @@
+//! Generated Info.plists and entitlements.
+
+use plist::{Dictionary, Value};
+use rustc_hash::FxHashMap;
+
+use super::{Context, owns, patch_targets};
+use crate::effects::Effect;
+use crate::graph::{Graph, NodeId, Platform, PlatformSet, PlistSource, Product, Target};
+
+pub fn write_plists(graph: &mut Graph, context: &Context) -> Vec<Effect> {
+    let mut parents: FxHashMap<NodeId, NodeId> = FxHashMap::default();
+    let mut ids: Vec<NodeId> =
+        graph.ids().filter(|id| !context.linking.parts[id.index()].nested.is_empty()).collect();
+    graph.sort_by_name(&mut ids);
+    for &id in ids.iter().rev() {
+        parents.extend(context.linking.parts[id.index()].nested.iter().map(|part| (part.node, id)));
+    }
+    let mut effects = patch_targets(graph, |graph, id, target, patch| {
+        let (derived, name) = (graph[target.project].derived(), &graph[id].name);
+        let own_keys = match &target.info_plist {
+            Some(PlistSource::Keys(keys)) => Some(keys.clone()),
+            None if target.product.is_wrapper() && !has_own_plist_settings(graph, target) => {
+                Some(Dictionary::new())
+            }
+            _ => None,
+        };
+        if let Some(own_keys) = own_keys {
+            let mut keys = default_keys(target, parents.get(&id).and_then(|&parent| graph[parent].target()));
+            keys.extend(own_keys);
+            let path = derived.child("InfoPlists").child(&format!("{name}-Info.plist"));
+            patch.info_plist = Some(PlistSource::File(path.clone()));
+            patch.effects.push(Effect::file(path, xml(keys)));
+        }
+        if let Some(PlistSource::Keys(keys)) = &target.entitlements {
+            let path = derived.child("Entitlements").child(&format!("{name}.entitlements"));
+            patch.entitlements = Some(PlistSource::File(path.clone()));
+            patch.effects.push(Effect::file(path, xml(keys.clone())));
+        }
+    });
+    effects.extend(owns(graph, "InfoPlists", &["*-Info.plist"]));
+    effects.extend(owns(graph, "Entitlements", &["*.entitlements"]));
+    effects
+}
+
+fn xml(mut keys: Dictionary) -> Vec<u8> {
+    keys.sort_keys();
+    let mut bytes = Vec::with_capacity(1024);
+    Value::Dictionary(keys)
+        .to_writer_xml(&mut bytes)
+        .expect("memory takes any value that a manifest can hold");
+    bytes.push(b'\n');
+    bytes
+}
+
+fn is_set(graph: &Graph, target: &Target, configuration: &str, key: &str) -> bool {
+    target.settings.defines(configuration, key) || graph[target.project].settings.defines(configuration, key)
+}
+
+fn has_own_plist_settings(graph: &Graph, target: &Target) -> bool {
+    let turned_off = [&target.settings, &graph[target.project].settings]
+        .iter()
+        .find_map(|stack| stack.base.get("GENERATE_INFOPLIST_FILE"))
+        .is_some_and(|value| value.joined() == "NO");
+    graph.configurations.iter().all(|configuration| {
+        let is_set = |key| is_set(graph, target, &configuration.name, key);
+        is_set("INFOPLIST_FILE") || (is_set("GENERATE_INFOPLIST_FILE") && !turned_off)
+    })
+}
+
+fn default_keys(target: &Target, parent: Option<&Target>) -> Dictionary {
+    let package_type = match target.product {
+        product if !product.is_wrapper() => return Dictionary::new(),
+        Product::App | Product::AppClip => "APPL",
+        Product::Framework | Product::StaticFramework => "FMWK",
+        Product::Bundle | Product::UnitTests | Product::UiTests => "BNDL",
+        Product::SystemExtension => "SYSX",
+        _ => "XPC!",
+    };
+    let mut keys = Dictionary::new();
+    let mut set = |key: &str, value: Value| _ = keys.insert(key.to_owned(), value);
+    set("CFBundleDevelopmentRegion", "$(DEVELOPMENT_LANGUAGE)".into());
+    set("CFBundleIdentifier", "$(PRODUCT_BUNDLE_IDENTIFIER)".into());
+    set("CFBundleInfoDictionaryVersion", "6.0".into());
+    set("CFBundleName", "$(PRODUCT_NAME)".into());
+    set("CFBundlePackageType", package_type.into());
+    set("CFBundleShortVersionString", "$(MARKETING_VERSION:default=1.0)".into());
+    set("CFBundleVersion", "$(CURRENT_PROJECT_VERSION:default=1)".into());
+    if target.product != Product::Bundle || target.has_code() {
+        set("CFBundleExecutable", "$(EXECUTABLE_NAME)".into());
+    }
+    if target.product.is_app() {
+        app_keys(target, parent, &mut set);
+    }
+    keys
+}
+
+fn app_keys(target: &Target, parent: Option<&Target>, set: &mut impl FnMut(&str, Value)) {
+    let platforms = target.platform_set();
+    let strings = |items: &[&str]| Value::Array(items.iter().map(|&item| item.into()).collect());
+    if platforms.contains(Platform::Ios) || platforms.contains(Platform::MacCatalyst) {
+        let orientations =
+            ["Portrait", "LandscapeLeft", "LandscapeRight"].map(|way| format!("UIInterfaceOrientation{way}"));
+        let mut orientations: Vec<&str> = orientations.iter().map(String::as_str).collect();
+        set("UISupportedInterfaceOrientations", strings(&orientations));
+        // The App Store wants all four from an iPad app that can share the screen.
+        orientations.push("UIInterfaceOrientationPortraitUpsideDown");
+        set("UISupportedInterfaceOrientations~ipad", strings(&orientations));
+        let scenes = [
+            ("UIApplicationSupportsMultipleScenes", Value::from(false)),
+            ("UISceneConfigurations", Dictionary::new().into()),
+        ];
+        set("UIApplicationSceneManifest", Dictionary::from_iter(scenes).into());
+        if !platforms.contains(Platform::MacOs) {
+            set("LSRequiresIPhoneOS", true.into());
+        }
+    }
+    if platforms == PlatformSet::only(Platform::Ios) {
+        set("UIRequiredDeviceCapabilities", strings(&["arm64"]));
+    } else if platforms == PlatformSet::only(Platform::MacOs) {
+        set("LSMinimumSystemVersion", "$(MACOSX_DEPLOYMENT_TARGET)".into());
+        set("NSPrincipalClass", "NSApplication".into());
+        let resources = target.resources.iter().map(|resource| &resource.path);
+        if resources.chain(target.member_files()).any(|path| path.name() == "Main.storyboard") {
+            set("NSMainStoryboardFile", "Main".into());
+        }
+    } else if platforms == PlatformSet::only(Platform::WatchOs) {
+        set("WKApplication", true.into());
+        match parent {
+            Some(parent) => set("WKCompanionAppBundleIdentifier", parent.bundle_id.as_str().into()),
+            None => set("WKWatchOnly", true.into()),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! A static product has no folder of its own at run time, so its resources get a bundle target.
+//!
+//! This runs before hashing: the bundle is a target like any other, with a hash and a cache entry.
+
+use rustc_hash::FxHashSet;
+
+use crate::base::kinds::FileKind;
+use crate::base::path::FilePath;
+use crate::graph::{
+    CopyFiles, Destination, Edge, Graph, Node, NodeId, NodeKind, Product, Resource, Setting, Source, Target,
+    identifier,
+};
+
+const BUNDLE_SETTINGS: [(&str, &str); 5] = [
+    ("CODE_SIGNING_ALLOWED", "NO"),
+    ("GENERATE_MASTER_OBJECT_FILE", "NO"),
+    ("PACKAGE_RESOURCE_TARGET_KIND", "resource"),
+    ("SKIP_INSTALL", "YES"),
+    ("VERSIONING_SYSTEM", ""),
+];
+
+pub fn split_resource_bundles(graph: &mut Graph) {
+    let owners: Vec<NodeId> =
+        graph.targets().filter(|(_, target)| needs_bundle(target)).map(|(id, _)| id).collect();
+    let mut taken: FxHashSet<String> = graph.named().map(|id| graph[id].name.to_lowercase()).collect();
+    for id in owners {
+        let Some(project) = graph[id].project() else { continue };
+        let mut name = identifier(&format!("{}_{}", graph[project].name, graph[id].name));
+        while !taken.insert(name.to_lowercase()) {
+            name += "_Resources";
+        }
+        let bundle_id = NodeId(graph.nodes.len() as u32);
+        let owner = &mut graph[id];
+        owner.dependencies.push(Edge::to(bundle_id));
+        let origin = owner.origin.clone();
+        let Some(owner) = owner.target_mut() else { continue };
+        owner.resource_bundle = Some(bundle_id);
+        let bundle = Target { resource_owner: Some(id), ..move_resources(owner, &name) };
+        graph.add(Node { origin, ..Node::new(name, NodeKind::Target(Box::new(bundle))) });
+    }
+}
+
+fn needs_bundle(target: &Target) -> bool {
+    target.product.needs_resource_bundle()
+        && (!target.resources.is_empty()
+            || target.copy_files.iter().any(copies_into_product)
+            || target.sources.iter().any(|source| compiles_to_resource(&source.path))
+            || target.buildable_folders.iter().flat_map(|folder| &folder.files).any(is_resource_member))
+}
+
+/// A phase that copies to the products folder, as libraries do with headers, needs no wrapper.
+fn copies_into_product(phase: &CopyFiles) -> bool {
+    use Destination::{Absolute, Products};
+    phase.products.is_empty() && !matches!(phase.destination, Absolute | Products)
+}
+
+fn compiles_to_resource(path: &FilePath) -> bool {
+    path.extension() == "metal" || is_model(path)
+}
+
+/// A model gives the bundle its compiled form and the owner its generated classes.
+fn is_model(path: &FilePath) -> bool {
+    matches!(path.extension(), "xcdatamodeld" | "xcdatamodel" | "xcmappingmodel" | "mlmodel" | "mlpackage")
+}
+
+fn is_resource_member(path: &FilePath) -> bool {
+    FileKind::of(path) == FileKind::Other || compiles_to_resource(path)
+}
+
+fn move_resources(owner: &mut Target, name: &str) -> Target {
+    let mut bundle = Target::new(owner.project, Product::Bundle, name.to_owned());
+    let legal = |c: char| c.is_ascii_alphanumeric() || owner.bundle_id.contains('$') || c == '.';
+    bundle.bundle_id = owner.bundle_id.replace(|c| !legal(c), "-") + ".generated.resources";
+    bundle.platforms = owner.platforms.clone();
+    bundle.settings.base =
+        BUNDLE_SETTINGS.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect();
+    bundle.copy_files = owner.copy_files.extract_if(.., |phase| copies_into_product(phase)).collect();
+    bundle.resources = std::mem::take(&mut owner.resources);
+    for folder in &mut owner.buildable_folders {
+        let members: Vec<FilePath> = folder.files.extract_if(.., |path| is_resource_member(path)).collect();
+        bundle.resources.extend(members.iter().cloned().map(Resource::new));
+        folder.excluded.extend(members);
+        folder.excluded.sort();
+    }
+    for Source { path, flags, platforms, model } in
+        owner.sources.extract_if(.., |source| compiles_to_resource(&source.path))
+    {
+        match is_model(&path) {
+            true => bundle.resources.push(Resource { path, folder: false, platforms, model }),
+            false => bundle.sources.push(Source { path, flags, platforms, model }),
+        }
+    }
+    let shaders =
+        bundle.resources.extract_if(.., |resource| resource.path.extension() == "metal" && !resource.folder);
+    bundle.sources.extend(shaders.map(as_source));
+    bundle.sources.sort_by(|a, b| a.path.cmp(&b.path));
+    bundle.resources.sort_by(|a, b| a.path.cmp(&b.path));
+    bundle.resources.dedup_by(|a, b| a.path == b.path);
+    if owner.has_code() {
+        keep_generated_symbols(owner, &bundle);
+    }
+    bundle
+}
+
+fn as_source(resource: Resource) -> Source {
+    Source { path: resource.path, flags: None, platforms: resource.platforms, model: resource.model }
+}
+
+/// Xcode generates accessors for catalogs and models in the target that lists them. The two settings
+/// tell it that another target compiles the files themselves.
+fn keep_generated_symbols(owner: &mut Target, bundle: &Target) {
+    for resource in bundle.resources.iter().filter(|resource| !resource.folder) {
+        match resource.path.extension() {
+            "xcstrings" => owner.resources.push(resource.clone()),
+            extension if extension == "xcassets" || is_model(&resource.path) => {
+                owner.sources.push(as_source(resource.clone()))
+            }
+            _ => {}
+        }
+    }
+    owner.sources.sort_by(|a, b| a.path.cmp(&b.path));
+    let settings = [
+        ("PACKAGE_RESOURCE_BUNDLE_NAME", bundle.product_name.as_str()),
+        ("PACKAGE_RESOURCE_TARGET_KIND", "regular"),
+    ];
+    for (key, value) in settings {
+        owner.settings.base.entry(key.to_owned()).or_insert_with(|| Setting::from(value));
+    }
+}
