@@ -12,9 +12,16 @@ use clap::Subcommand;
 
 use super::Global;
 
+const EXAMPLES: &str = "\
+Examples:
+  forge cache                        Build and store what the cache lacks
+  forge cache status                 Say what `forge generate` would take from it, and why not more
+  forge cache prune --max-size 20GB";
+
 /// Fill, inspect and share the binary cache; on its own, the same as `cache warm`
 #[derive(clap::Args)]
-#[command(args_conflicts_with_subcommands = false)]
+#[command(after_help = EXAMPLES)]
+#[group(skip)]
 pub struct Args {
     #[command(subcommand)]
     command: Option<Command>,
