@@ -124,7 +124,7 @@ impl Store {
     /// Records that these entries were used, and keeps `prune` off them while this store is open.
     /// A store that cannot be written to records nothing.
     pub fn mark_used(&self, keys: &[Digest]) {
-        if keys.is_empty() {
+        if keys.is_empty() || !self.root.is_dir() {
             return;
         }
         if let Ok(scratch) = self.scratch() {

@@ -27,7 +27,7 @@ fn reading_creates_nothing() {
     let (_folder, store) = store();
     assert_eq!(store.lookup(&key("one")), Lookup::Miss);
     assert!(!store.has_passed(&key("one")));
-    store.mark_used(&[]);
+    store.mark_used(&[key("one")]);
     store.prune(Limits { max_size: Some(0), max_age: None }, false).unwrap();
     assert!(!store.root().exists());
 }
