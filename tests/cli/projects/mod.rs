@@ -1,6 +1,7 @@
 //! The projects, schemes and workspace that `forge generate` writes.
 
 mod awkward_text;
+mod foreign_builds;
 mod settings;
 mod shop;
 
