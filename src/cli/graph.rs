@@ -1,8 +1,62 @@
-use crate::cli::Global;
+//! `forge graph`
 
+use anyhow::Result;
+
+use super::selection::{Reach, Selection, SelectionArgs};
+use super::workspace::Workspace;
+use super::{Global, ui};
+use crate::cache::verdict::Verdict;
+use crate::graph::export::{self, Status, View};
+use crate::graph::{Node, NodeKind};
+
+const EXAMPLES: &str = "\
+Examples:
+  forge graph --format html > graph.html     A page with search, coloured by binary or source
+  forge graph | dot -Tsvg > graph.svg        A picture, drawn by Graphviz
+  forge graph Checkout --format mermaid      Checkout, its tests and what they need
+  forge graph --json --no-binary-cache       JSON that is the same on every machine";
+
+/// Print the dependency graph, as `generate` would make it from the local cache
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    selection: SelectionArgs,
+    /// What to print
+    #[arg(long, value_enum, default_value_t = Format::Dot)]
+    format: Format,
+    /// The same as `--format json`
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+}
 
-pub fn run(_: &Global, _: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not written yet")
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Dot,
+    Mermaid,
+    Html,
+    Json,
+}
+
+pub fn run(global: &Global, args: Args) -> Result<()> {
+    let mut workspace = Workspace::open(&global.root()?)?;
+    let selection = Selection::of(&mut workspace, &args.selection, Reach::Local)?;
+    let graph = &workspace.graph;
+    let view = View::new(graph, |id| status(&graph[id], selection.verdict(id)));
+    match if args.json { Format::Json } else { args.format } {
+        Format::Dot => ui::data(&export::dot(&view)),
+        Format::Mermaid => ui::data(&export::mermaid(&view)),
+        Format::Html => ui::data(&export::html(&view)),
+        Format::Json => ui::json(&view),
+    }
+}
+
+fn status(node: &Node, verdict: &Verdict) -> Option<Status> {
+    match (verdict, &node.kind) {
+        (Verdict::Pruned, _) => None,
+        // A target with nothing to build leaves the project too, but still joins others together.
+        (Verdict::Binary(_) | Verdict::Hollow, _) => Some(Status::Binary),
+        (_, NodeKind::Prebuilt(_) | NodeKind::Sdk) => Some(Status::Prebuilt),
+        _ => Some(Status::Source),
+    }
 }

@@ -1,8 +1,67 @@
-use crate::cli::Global;
+//! `forge lint`
 
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::workspace::Workspace;
+use super::{Global, ui};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, Severity, count};
+use crate::imports;
+
+const EXAMPLES: &str = "\
+Examples:
+  forge lint            Fail if a target imports what it does not depend on
+  forge lint --json     List every finding, with its file and line";
+
+/// Check the graph, and find imports that are undeclared and dependencies that are unused
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Print the findings as JSON
+    #[arg(long)]
+    json: bool,
+}
 
-pub fn run(_: &Global, _: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not written yet")
+pub fn run(global: &Global, args: Args) -> Result<()> {
+    let mut found = Diagnostics::default();
+    let mut targets = 0;
+    if let Some(workspace) = Workspace::load(&global.root()?, &mut found) {
+        let allowed = workspace.root_manifest.lint.as_ref().map(|table| &table.value);
+        found.append(imports::check(&workspace.graph, allowed));
+        targets = workspace.graph.targets().filter(|(_, target)| target.resource_owner.is_none()).count();
+    }
+    if args.json {
+        ui::json(&json!({ "version": 1, "findings": Vec::from_iter(found.0.iter().map(finding)) }))?;
+        return if found.has_errors() { Err(ui::Reported.into()) } else { Ok(()) };
+    }
+    ui::report_all(&found)?;
+    let result = match found.0.iter().filter(|one| one.severity == Severity::Warning).count() {
+        0 => "no problems".to_owned(),
+        warnings => count(warnings, "warning"),
+    };
+    ui::step("Checked", format_args!("{}: {result}", count(targets, "target")));
+    Ok(())
+}
+
+fn finding(diagnostic: &Diagnostic) -> Value {
+    let at = diagnostic.labels.first().map(|label| &label.at);
+    json!({
+        "severity": match diagnostic.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        },
+        "code": diagnostic.code,
+        "message": diagnostic.message,
+        "file": at.map(|at| &at.file.name),
+        "line": at.map(Location::line),
+        "column": at.map(column),
+        "help": diagnostic.help,
+    })
+}
+
+/// In characters, counted from 1.
+fn column(at: &Location) -> usize {
+    let before = &at.file.text[..at.file.text.floor_char_boundary(at.span.start)];
+    before.chars().rev().take_while(|&character| character != '\n').count() + 1
 }

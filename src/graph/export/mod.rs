@@ -8,4 +8,4 @@ mod view;
 
 pub use diagram::{dot, mermaid};
 pub use html::html;
-pub use view::View;
+pub use view::{Status, View};

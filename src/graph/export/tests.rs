@@ -38,9 +38,18 @@ fn sample(root: &str, reversed: bool) -> Graph {
     graph
 }
 
+fn view(graph: &Graph) -> View<'_> {
+    View::new(graph, |id| match graph[id].presence {
+        Presence::Pruned => None,
+        Presence::Replaced(_) => Some(Status::Binary),
+        Presence::Source if graph[id].project().is_none() => Some(Status::Prebuilt),
+        Presence::Source => Some(Status::Source),
+    })
+}
+
 #[test]
 fn json_depends_on_neither_the_machine_nor_the_load_order() {
-    let json = |graph: Graph| serde_json::to_string(&View::new(&graph)).unwrap();
+    let json = |graph: Graph| serde_json::to_string(&view(&graph)).unwrap();
     let here = json(sample("/here", false));
     assert_eq!(here, json(sample("/there", true)));
     assert!(!here.contains("Gone") && !here.contains("Unused"));
@@ -48,20 +57,20 @@ fn json_depends_on_neither_the_machine_nor_the_load_order() {
 
 #[test]
 fn dot_keeps_names_as_text() {
-    insta::assert_snapshot!(dot(&View::new(&sample("/here", false))));
+    insta::assert_snapshot!(dot(&view(&sample("/here", false))));
 }
 
 #[test]
 fn mermaid_keeps_names_as_text() {
-    insta::assert_snapshot!(mermaid(&View::new(&sample("/here", false))));
+    insta::assert_snapshot!(mermaid(&view(&sample("/here", false))));
 }
 
 #[test]
 fn the_page_carries_the_json_whatever_the_names() {
     let graph = sample("/here", false);
-    let page = html(&View::new(&graph));
+    let page = html(&view(&graph));
     let (_, rest) = page.split_once("type=\"application/json\">").unwrap();
     let data: serde_json::Value = serde_json::from_str(rest.split_once("</script").unwrap().0).unwrap();
-    assert_eq!(data, serde_json::to_value(View::new(&graph)).unwrap());
+    assert_eq!(data, serde_json::to_value(view(&graph)).unwrap());
     assert!(!page.contains("<!--"), "a slot was left unfilled");
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::base::path::FilePath;
-use crate::graph::{Edge, Graph, Link, Node, NodeId, NodeKind, Platform, PlatformSet, Presence, Product};
+use crate::graph::{Edge, Graph, Link, Node, NodeId, NodeKind, Platform, PlatformSet, Product};
 
 const VERSION: u32 = 1;
 
@@ -38,7 +38,7 @@ pub(super) struct NodeView<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Status {
+pub enum Status {
     /// Built with the workspace.
     Source,
     /// Replaced by an artifact from the cache.
@@ -57,19 +57,20 @@ pub(super) struct EdgeView {
 }
 
 impl<'a> View<'a> {
-    /// Leaves out what focus has pruned.
-    pub fn new(graph: &'a Graph) -> Self {
-        let ids = ids(graph);
-        let mut nodes: Vec<NodeView> =
-            ids.iter().map(|(&id, name)| node_view(graph, &graph[id], name.clone(), &ids)).collect();
+    /// `status` gives `None` for a node to leave out.
+    pub fn new(graph: &'a Graph, status: impl Fn(NodeId) -> Option<Status>) -> Self {
+        let ids = ids(graph, |&id| status(id).is_some());
+        let view = |(&id, name): (&NodeId, &String)| {
+            Some(node_view(graph, &graph[id], name.clone(), status(id)?, &ids))
+        };
+        let mut nodes: Vec<NodeView> = ids.iter().filter_map(view).collect();
         nodes.sort_unstable_by(|a, b| a.id.cmp(&b.id));
         Self { version: VERSION, workspace: &graph.name, nodes }
     }
 }
 
 /// A unique name for each node that is shown.
-fn ids(graph: &Graph) -> BTreeMap<NodeId, String> {
-    let is_kept = |id: &NodeId| !matches!(graph[*id].presence, Presence::Pruned);
+fn ids(graph: &Graph, is_kept: impl Fn(&NodeId) -> bool + Copy) -> BTreeMap<NodeId, String> {
     let targets = || graph.ids().filter(|&id| graph[id].project().is_some()).filter(is_kept);
     let used = targets().flat_map(|id| &graph[id].dependencies).map(|edge| edge.to).filter(is_kept);
     let mut shown: Vec<NodeId> = targets().chain(used).collect();
@@ -110,6 +111,7 @@ fn node_view<'a>(
     graph: &'a Graph,
     node: &'a Node,
     id: String,
+    status: Status,
     ids: &BTreeMap<NodeId, String>,
 ) -> NodeView<'a> {
     let project = node.project().map(|project| &graph[project]);
@@ -124,11 +126,7 @@ fn node_view<'a>(
         id,
         name: &node.name,
         kind: kind(node),
-        status: match (&node.presence, &node.kind) {
-            (Presence::Replaced(_), _) => Status::Binary,
-            (_, NodeKind::Prebuilt(_) | NodeKind::Sdk) => Status::Prebuilt,
-            _ => Status::Source,
-        },
+        status,
         product: node.product().map(Product::name).or(node.binary().map(|binary| binary.form.name())),
         project: project.map(|project| project.name.as_str()),
         package: project
