@@ -19,7 +19,9 @@ pub fn imports<'a>(text: &'a str, declared: Declared<'a>) -> Vec<Import> {
     let mut imports = Vec::new();
     let mut form = Form::Plain;
     let mut previous = "";
-    while let Some(token) = tokens.next() {
+    // Imports are nearly always at the top, which spares reading the rest as tokens.
+    let last = text.rfind("import").unwrap_or(0);
+    while let Some(token) = tokens.next_if(|token| token.start <= last) {
         match (previous, token.text) {
             _ if token.kind != Kind::Word => {}
             ("#", keyword @ ("if" | "elseif")) => blocks.directive(keyword, &condition(&mut tokens)),

@@ -134,7 +134,7 @@ fn reads_the_top_level_of_a_module_map() {
 #[test]
 fn deep_nesting_needs_no_stack() {
     for opening in ["(", "!(", "\"\\(", "/*", "\n#if A", "#"] {
-        let text = format!("@import A;\n#if {}", opening.repeat(20_000));
+        let text = format!("@import A;\n#if {} // import", opening.repeat(20_000));
         assert_eq!([names(swift::imports, &text), names(clang::imports, &text)], ["A", "A"]);
     }
 }

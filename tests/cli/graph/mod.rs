@@ -16,7 +16,7 @@ product = "app"
 dependencies = ["Core", "Native", { sdk = "StoreKit.framework", platforms = ["ios"], link = "optional" }]
 
 [targets.Core]
-product = "framework"
+product = "static-framework"
 tags = ["stable"]
 
 [foreign-builds.Native]
@@ -75,7 +75,7 @@ fn a_target_without_sources_stays_in_the_picture() {
 #[test]
 fn a_cached_target_shows_as_a_binary_if_the_profile_allows() {
     let sandbox = workspace();
-    sandbox.write("Core.framework/Core", "binary");
+    sandbox.write("Core.framework/Core", "!<arch>\n");
     sandbox.forge(&["cache", "store", "Core", "Core.framework"]).succeeds();
     assert_eq!(statuses(&sandbox, &[])[1], "Core source");
     assert_eq!(

@@ -207,3 +207,6 @@ impl<'a> Checker<'a> {
 fn first_name(name: &str) -> &str {
     name.split_once('/').map_or(name, |(first, _)| first)
 }
+
+#[cfg(test)]
+mod tests;
