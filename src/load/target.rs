@@ -214,9 +214,12 @@ fn is_resource(target: &Target, path: &FilePath) -> bool {
 /// Files that steer a build and must not be copied into the product.
 pub fn is_build_input(target: &Target, path: &FilePath) -> bool {
     let is = |source: &Option<PlistSource>| matches!(source, Some(PlistSource::File(file)) if file == path);
-    is(&target.info_plist)
-        || is(&target.entitlements)
-        || matches!(path.name(), FILE_NAME | "Info.plist")
+    is(&target.info_plist) || is(&target.entitlements) || steers_builds(path)
+}
+
+/// Those that can be told by their names alone.
+pub fn steers_builds(path: &FilePath) -> bool {
+    matches!(path.name(), FILE_NAME | "Info.plist")
         || matches!(path.extension(), "entitlements" | "xcconfig" | "modulemap" | "xctestplan")
 }
 

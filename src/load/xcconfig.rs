@@ -23,13 +23,15 @@ impl XcConfigs {
     pub fn get(&self, text: Option<&Text>, files: &mut Files) -> Option<Arc<XcConfig>> {
         let path = files.file(text?)?;
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let result = known.entry(path.clone()).or_insert_with(|| {
-            let mut config =
-                XcConfig { path: path.clone(), texts: Vec::new(), assignments: Vec::new(), keys: [].into() };
-            read_into(&mut config, files.scan, &path, &mut Vec::new()).map(|()| Arc::new(config))
-        });
+        let result = known.entry(path.clone()).or_insert_with(|| read_xcconfig(files.scan, &path));
         Diagnostics::ok(files.diagnostics, result.clone())
     }
+}
+
+pub fn read_xcconfig(scan: &Scan, path: &FilePath) -> Result<Arc<XcConfig>, Diagnostic> {
+    let mut config =
+        XcConfig { path: path.clone(), texts: Vec::new(), assignments: Vec::new(), keys: [].into() };
+    read_into(&mut config, scan, path, &mut Vec::new()).map(|()| Arc::new(config))
 }
 
 fn read_into(

@@ -8,7 +8,9 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::catalog::Catalog;
-use crate::graph::{Configuration, INHERITED, Mapped, NodeId, Project, Setting, Settings, SettingsStack};
+use crate::graph::{
+    Configuration, Graph, INHERITED, Mapped, NodeId, Project, Setting, Settings, SettingsStack,
+};
 
 /// Settings that forge supplies.
 #[derive(Default)]
@@ -77,7 +79,23 @@ pub fn of_member<'a>(catalog: &Catalog<'a>, member: NodeId, configuration: &Conf
     resolved
 }
 
+/// The table that a project gets in one configuration.
+pub fn project_settings(project: &Project, configuration: &Configuration) -> Settings {
+    of_project(project, configuration).into_settings()
+}
+
+/// The table that each target gets in one configuration, in the graph's order.
+pub fn target_settings(graph: &Graph, configuration: &Configuration) -> Vec<Settings> {
+    let catalog = Catalog::new(graph);
+    graph.targets().map(|(id, _)| of_member(&catalog, id, configuration).into_settings()).collect()
+}
+
 impl<'a> Resolved<'a> {
+    fn into_settings(self) -> Settings {
+        let list = |value: &Value| Setting::List(value.elements().map(Into::into).collect());
+        self.iter().map(|(key, value)| (key.to_owned(), list(value))).collect()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Value<'a>)> {
         self.0.iter().map(|(&key, value)| (key, value))
     }
@@ -169,7 +187,7 @@ fn unconditional(key: &str) -> &str {
 }
 
 /// False if the key's condition names another configuration.
-fn holds_in(key: &str, configuration: &str) -> bool {
+pub fn holds_in(key: &str, configuration: &str) -> bool {
     let Some((_, rest)) = key.split_once("config=") else { return true };
     let pattern = rest.split([']', ',']).next().unwrap_or(rest);
     match (pattern.split_once('*'), pattern.rsplit_once('*')) {
