@@ -1,1 +1,17 @@
-//! Pending.
+//! `forge import` and `forge init`.
+
+mod init;
+mod xcodegen;
+mod xcodeproj;
+
+use crate::support::Sandbox;
+
+fn sandbox_with(files: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::empty();
+    files.iter().for_each(|file| sandbox.write(file, "// Empty\n"));
+    sandbox
+}
+
+fn imported(sandbox: &Sandbox) -> toml::Table {
+    sandbox.forge(&["import", "--stdout"]).succeeds().stdout.parse().unwrap()
+}

@@ -1,0 +1,57 @@
+//! Finding what to import.
+
+use camino::{Utf8Path, Utf8PathBuf};
+
+use crate::base::diagnostic::{Diagnostic, short_list};
+use crate::base::path::FilePath;
+use crate::scan::Scan;
+
+const SPECS: [&str; 2] = ["project.yml", "project.yaml"];
+
+pub struct Source {
+    /// Where the manifest belongs, so that `$(SRCROOT)` keeps its meaning.
+    pub folder: Utf8PathBuf,
+    pub name: FilePath,
+}
+
+impl Source {
+    /// `given` is a project, a spec or a folder with one, relative to `start`.
+    pub fn find(start: &Utf8Path, given: &Utf8Path) -> Result<Self, Diagnostic> {
+        let unreadable = |error| Diagnostic::error(format!("cannot open '{given}': {error}"));
+        let mut path = start.join(given).canonicalize_utf8().map_err(unreadable)?;
+        if path.ends_with("project.pbxproj") {
+            path.pop();
+        }
+        match (path.extension(), path.parent(), path.file_name()) {
+            (Some("xcodeproj" | "yml" | "yaml" | "json"), Some(folder), Some(name)) => {
+                Ok(Self { folder: folder.to_owned(), name: FilePath::new(name) })
+            }
+            (Some("xcworkspace"), ..) => {
+                Err(Diagnostic::error(format!("'{given}' is a workspace, not a project"))
+                    .help("import each of its projects; docs/migrating.md shows how to join them"))
+            }
+            _ if path.is_dir() => Self::within(path),
+            _ => Err(Diagnostic::error(format!("'{given}' is neither an .xcodeproj nor an XcodeGen spec"))),
+        }
+    }
+
+    /// A spec is preferred to the project that was generated from it.
+    fn within(folder: Utf8PathBuf) -> Result<Self, Diagnostic> {
+        let listing = Scan::new(&folder).list(&FilePath::root()).map_err(|error| error.diagnostic(None))?;
+        let names = || listing.iter().map(|entry| &entry.path);
+        let spec = names().find(|name| SPECS.contains(&name.as_str()));
+        let projects: Vec<&FilePath> = names().filter(|name| name.extension() == "xcodeproj").collect();
+        match (spec, &projects[..]) {
+            (Some(name), _) | (None, &[name]) => Ok(Self { name: name.clone(), folder }),
+            (None, []) => Err(Diagnostic::error(format!(
+                "there is no .xcodeproj or project.yml in {folder}"
+            ))
+            .help("name one, as in `forge import ios/App.xcodeproj`, or start afresh with `forge init`")),
+            (None, [first, ..]) => {
+                let all = short_list(projects.iter().map(|name| name.as_str()));
+                Err(Diagnostic::error(format!("there are several projects here: {all}"))
+                    .help(format!("name one, as in `forge import '{first}'`")))
+            }
+        }
+    }
+}

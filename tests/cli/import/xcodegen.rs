@@ -1,0 +1,152 @@
+use insta::assert_snapshot;
+
+use super::{imported, sandbox_with};
+use crate::support::Sandbox;
+
+const SPEC: &str = r#"
+name: Radio
+include:
+  - Player/spec.yml
+  - { path: Secret.yml, enable: "${WITH_SECRETS}" }
+options: { bundleIdPrefix: com.example, deploymentTarget: { iOS: 16.10, macOS: 13 }, postGenCommand: make }
+configs: { Debug: debug, Store Release: release, Release: release }
+packages:
+  Charts: { github: example/charts, from: 5.1.0 }
+  Lint: { url: "https://example.com/lint.git", branch: main }
+settingGroups:
+  strict: { SWIFT_TREAT_WARNINGS_AS_ERRORS: true, SWIFT_VERSION: 5.10 }
+settings:
+  groups: [strict]
+  configs: { store: { CHANNEL: store } }
+targets:
+  Radio:
+    type: application
+    platform: iOS
+    sources:
+      - { path: App, excludes: ["**/*.md", Mocks] }
+      - { path: Sounds, type: folder }
+    info:
+      path: App/Info.plist
+      properties: { CFBundleVersion: "7", UIBackgroundModes: [audio], UIRequiresFullScreen: YES, Retries: 3 }
+    dependencies:
+      - target: Player_iOS
+      - { package: Charts, product: DGCharts }
+      - { sdk: AVKit.framework, weak: true }
+      - carthage: Reachability
+    buildToolPlugins: [{ plugin: LintPlugin, package: Lint }]
+    preBuildScripts: [{ name: Stamp, script: date, basedOnDependencyAnalysis: false }]
+    scheme: { configVariants: [Store], environmentVariables: { HOST: store } }
+  Player:
+    templates: [module]
+"#;
+
+const INCLUDED: &str = r#"
+targetTemplates:
+  module:
+    type: framework
+    platform: [iOS, macOS]
+    sources: ["Sources", "Sources-${platform}"]
+    settings: { MODULE: "${target_name}" }
+"#;
+
+fn radio() -> Sandbox {
+    let sandbox = sandbox_with(&[
+        "App/Info.plist",
+        "App/Logo.png",
+        "App/Mocks/Fake.swift",
+        "App/Notes.md",
+        "App/Radio.swift",
+        "App/Station.swift",
+        "App/Views/Dial.swift",
+        "Player/Sources/Player.h",
+        "Player/Sources/Player.swift",
+        "Player/Sources-iOS/Session.swift",
+        "Player/Sources-macOS/Session.swift",
+        "Sounds/click.wav",
+    ]);
+    sandbox.write("project.yml", SPEC);
+    sandbox.write("Player/spec.yml", INCLUDED);
+    sandbox
+}
+
+fn shop() -> Sandbox {
+    let sandbox = Sandbox::fixture("shop");
+    std::fs::remove_file(sandbox.path("forge.toml")).unwrap();
+    sandbox.forge(&["import"]).succeeds();
+    sandbox.forge(&["generate", "--no-open"]).succeeds();
+    sandbox
+}
+
+#[test]
+fn a_spec_with_includes_and_templates_becomes_a_manifest() {
+    let sandbox = radio();
+    assert_snapshot!(sandbox.forge(&["import", "--stdout"]));
+    sandbox.forge(&["import"]).succeeds();
+    sandbox.forge(&["generate", "--no-open"]).succeeds();
+}
+
+#[test]
+fn the_shop_imports_and_generates() {
+    assert_snapshot!(shop().read("forge.toml"));
+}
+
+#[test]
+#[ignore = "needs xcodebuild"]
+fn the_imported_shop_builds_and_runs() {
+    let expected = Sandbox::fixture("shop");
+    expected.forge(&["generate", "--no-open"]).succeeds();
+    let output = shop().build_and_launch("App");
+    assert!(output.contains("items, total"), "{output}");
+    assert_eq!(output, expected.build_and_launch("App"));
+}
+
+#[test]
+fn replace_drops_what_a_template_gave() {
+    let sandbox = radio();
+    sandbox.append("project.yml", "    sources:REPLACE: [App/Views]\n");
+    assert_eq!(imported(&sandbox)["targets"]["Player_iOS"]["sources"], vec!["App/Views/**"].into());
+}
+
+#[test]
+fn files_that_include_each_other_are_read_once() {
+    let sandbox = radio();
+    let plain = imported(&sandbox);
+    sandbox.append("Player/spec.yml", "include: ../project.yml\n");
+    assert_eq!(imported(&sandbox), plain);
+}
+
+#[test]
+fn transitive_linking_is_spelled_out() {
+    let sandbox = radio();
+    sandbox.append("project.yml", "    dependencies: [sdk: libz.tbd]\n");
+    let has_z = || imported(&sandbox)["targets"]["Radio"]["dependencies"].to_string().contains("libz.tbd");
+    assert!(!has_z());
+    sandbox.edit("project.yml", "postGenCommand: make", "transitivelyLinkDependencies: true");
+    assert!(has_z());
+}
+
+#[test]
+fn a_script_file_need_not_be_executable() {
+    let sandbox = radio();
+    sandbox.edit("project.yml", "script: date", "path: my stamp.sh");
+    let script = || imported(&sandbox)["targets"]["Radio"]["scripts"][0].clone();
+    sandbox.write("my stamp.sh", "date");
+    assert_eq!(script()["script"], ". './my stamp.sh'".into());
+    sandbox.write_executable("my stamp.sh", "date");
+    assert_eq!(script()["script-path"], "my stamp.sh".into());
+}
+
+#[test]
+fn mistakes_are_located() {
+    for (from, to, message, place) in [
+        ("platform: iOS", "platform: Android", "unknown platform 'Android'", "project.yml:19:15"),
+        ("Player/spec.yml", "Player/gone.yml", "'Player/gone.yml' does not exist", "project.yml:4:5"),
+        ("SWIFT_VERSION: 5.10", "groups: [strict]", "setting groups use each other", "project.yml:12:3"),
+        ("name: Radio", "name: Radio: 2", "invalid YAML", "project.yml:2:"),
+    ] {
+        let sandbox = radio();
+        sandbox.edit("project.yml", from, to);
+        sandbox.forge(&["import"]).fails().says(message).says(place);
+        assert!(!sandbox.exists("forge.toml"));
+    }
+}
