@@ -85,7 +85,11 @@ impl SchemeLoader<'_, '_> {
             self.files.diagnostics.ok(serde_json::from_str(&file.text).map_err(invalid))?;
         let plan = self.files.diagnostics.ok(PlanFile::deserialize(&contents).map_err(invalid))?;
         let mut targets = Vec::new();
-        for PlanEntry { target: PlanTarget { name } } in plan.test_targets {
+        for PlanEntry { target: PlanTarget { name, container } } in plan.test_targets {
+            // A local package's tests are Xcode's to find.
+            if container.is_some_and(|container| !container.ends_with(".xcodeproj")) {
+                continue;
+            }
             match self.names.get(&name) {
                 Some(id) => targets.push(id),
                 None => self.files.report(
@@ -156,4 +160,6 @@ struct PlanEntry {
 #[derive(Deserialize)]
 struct PlanTarget {
     name: String,
+    #[serde(rename = "containerPath")]
+    container: Option<String>,
 }

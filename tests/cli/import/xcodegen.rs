@@ -137,6 +137,19 @@ fn a_script_file_need_not_be_executable() {
 }
 
 #[test]
+fn a_test_plan_may_name_the_tests_of_a_local_package() {
+    let sandbox = radio();
+    sandbox.edit("project.yml", "configVariants: [Store]", "testPlans: [path: All.xctestplan]");
+    let entry =
+        |container, name| serde_json::json!({ "target": { "containerPath": container, "name": name } });
+    let entries = [entry("container:Kit", "KitTests"), entry("container:Radio.xcodeproj", "GoneTests")];
+    sandbox.write("All.xctestplan", serde_json::json!({ "testTargets": entries }).to_string());
+    sandbox.forge(&["import"]).succeeds();
+    let run = sandbox.forge(&["generate", "--no-open"]).succeeds().says("'GoneTests', which is not a target");
+    assert!(!run.stderr.contains("KitTests"), "{run}");
+}
+
+#[test]
 fn mistakes_are_located() {
     for (from, to, message, place) in [
         ("platform: iOS", "platform: Android", "unknown platform 'Android'", "project.yml:19:15"),
