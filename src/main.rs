@@ -16,6 +16,7 @@ mod mappers;
 mod scan;
 mod swiftpm;
 mod xcode;
+mod xcodebuild;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

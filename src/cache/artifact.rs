@@ -27,6 +27,19 @@ pub fn binary(entry: &Entry) -> Binary {
     }
 }
 
+/// What a target's product and module are called.
+pub struct Names {
+    pub file: String,
+    pub module: String,
+}
+
+impl Names {
+    /// Going by the manifest. Build settings can say otherwise.
+    pub fn of(target: &Target) -> Self {
+        Self { file: target.file_name(), module: target.module_name() }
+    }
+}
+
 /// Copies the product at `built`, an absolute path, into an empty folder, if it is what `id` builds.
 pub fn package(
     graph: &Graph,
@@ -34,10 +47,23 @@ pub fn package(
     built: &Utf8Path,
     folder: &Utf8Path,
 ) -> Result<Artifact, Diagnostic> {
+    package_as(graph, id, None, built, folder)
+}
+
+/// Like [`package`], with the names that Xcode gave the target's product.
+pub fn package_as(
+    graph: &Graph,
+    id: NodeId,
+    names: Option<&Names>,
+    built: &Utf8Path,
+    folder: &Utf8Path,
+) -> Result<Artifact, Diagnostic> {
     let built = FilePath::new(built.as_str());
     let packer = Packer { root: &graph.root, name: &graph[id].name, built: &built, folder };
     match &graph[id].kind {
-        NodeKind::Target(target) if target.is_cacheable() => packer.target(target),
+        NodeKind::Target(target) if target.is_cacheable() => {
+            packer.target(target, names.unwrap_or(&Names::of(target)))
+        }
         NodeKind::Foreign(build) => packer.foreign(build),
         _ => Err(Diagnostic::error(format!("'{}' cannot be cached", graph[id].name))
             .help("frameworks and libraries with code, bundles, macros and foreign builds can")),
@@ -52,12 +78,12 @@ struct Packer<'a> {
 }
 
 impl Packer<'_> {
-    fn target(&self, target: &Target) -> Result<Artifact, Diagnostic> {
+    fn target(&self, target: &Target, names: &Names) -> Result<Artifact, Diagnostic> {
         let (own_form, file_name) = match target.product {
-            Product::Bundle => (BinaryForm::Bundle, target.file_name()),
+            Product::Bundle => (BinaryForm::Bundle, names.file.clone()),
             Product::Macro => (BinaryForm::Executable, format!("{}.macro", target.product_name)),
-            product if product.is_framework() => (BinaryForm::Framework, target.file_name()),
-            _ => (BinaryForm::Library, target.file_name()),
+            product if product.is_framework() => (BinaryForm::Framework, names.file.clone()),
+            _ => (BinaryForm::Library, names.file.clone()),
         };
         let mut artifact = self.copy_product(own_form, &file_name, &target.product_name)?;
         let expected = if target.product.is_dynamic() { Linkage::Dynamic } else { Linkage::Static };
@@ -70,7 +96,7 @@ impl Packer<'_> {
             )));
         }
         if own_form == BinaryForm::Library && target.has_swift() {
-            self.keep_swift_module(&mut artifact, &format!("{}.swiftmodule", target.module_name()))?;
+            self.keep_swift_module(&mut artifact, &format!("{}.swiftmodule", names.module))?;
         }
         Ok(artifact)
     }

@@ -2,7 +2,10 @@
 
 pub mod artifact;
 pub mod foreign;
+mod portable;
 pub mod profile;
 pub mod remote;
 pub mod store;
+pub mod turn;
 pub mod verdict;
+pub mod warm;

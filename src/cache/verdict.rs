@@ -1,8 +1,8 @@
 //! For each target: binary or source, and why.
 
-use super::artifact;
 use super::profile::Permission;
 use super::store::Entry;
+use super::{artifact, portable};
 use crate::graph::{Graph, Linking, NodeId, NodeKind, Presence, Product};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,6 +37,10 @@ pub enum Reason {
     Unpinned(NodeId),
     /// This tool looks for the bundle in the products folder.
     BesideTool(NodeId),
+    /// It is a bundle, and no one build of it serves all its destinations.
+    PerPlatform,
+    /// A copy phase writes outside its product.
+    CopiesOut,
 }
 
 impl Reason {
@@ -53,6 +57,8 @@ impl Reason {
             Self::Owner(_) => "source-owner",
             Self::Unpinned(_) => "unpinned-package",
             Self::BesideTool(_) => "beside-tool",
+            Self::PerPlatform => "per-platform-bundle",
+            Self::CopiesOut => "copies-outside-product",
         }
     }
 
@@ -84,6 +90,11 @@ impl Reason {
             Self::BesideTool(tool) => {
                 format!("the tool {} needs it in the products folder", graph[*tool].name)
             }
+            Self::PerPlatform => {
+                "Xcode builds this bundle differently for each platform or simulator, and the cache holds one"
+                    .to_owned()
+            }
+            Self::CopiesOut => "it copies files outside its product, which a binary would not do".to_owned(),
         }
     }
 }
@@ -177,6 +188,10 @@ fn on_its_own(graph: &Graph, id: NodeId, policy: &Policy) -> Verdict {
         _ if !hollow && !node.is_cacheable() => Verdict::Source(Reason::NotCacheable),
         Permission::Excepted => Verdict::Source(Reason::Excepted),
         Permission::NotAllowed => Verdict::Source(Reason::NotInProfile),
+        _ if node.target().is_some_and(portable::copies_out) => Verdict::Source(Reason::CopiesOut),
+        _ if node.target().is_some_and(|target| portable::differs_by_destination(graph, target)) => {
+            Verdict::Source(Reason::PerPlatform)
+        }
         Permission::Listed | Permission::Allowed if hollow => Verdict::Hollow,
         Permission::Listed | Permission::Allowed => Verdict::Candidate,
     }

@@ -15,6 +15,7 @@ mod selection;
 mod test;
 mod timings;
 mod ui;
+mod watch;
 mod workspace;
 
 use std::process::ExitCode;

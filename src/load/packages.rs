@@ -148,7 +148,7 @@ struct PinState {
 /// What Xcode will build, as far as the checkout says. Packages depend on each other in ways that
 /// only SwiftPM knows, so all of them count for each product.
 fn state(graph: &Graph, scan: &Scan) -> Result<Option<PackageState>, Diagnostic> {
-    let resolved = graph.workspace_bundle().join("xcshareddata/swiftpm/Package.resolved");
+    let resolved = graph.package_pins();
     let mut pins = Vec::new();
     if resolved.absolute(&graph.root).exists() {
         let file = text::read(&resolved.absolute(&graph.root), resolved.as_str())?;

@@ -1,6 +1,7 @@
 //! The digests of files' bytes, read only when the stat cache cannot vouch for them.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::OwnedFd;
@@ -21,6 +22,8 @@ pub struct Contents {
     cache: StatCache,
     includes: Includes,
     writable: bool,
+    /// If set, the digest of every file but these also covers when it was last changed.
+    without_history: Option<BTreeSet<FilePath>>,
     asked: AtomicUsize,
 }
 
@@ -47,8 +50,15 @@ impl Contents {
             cache: StatCache::load(root, writable),
             includes: Includes::new(root),
             writable,
+            without_history: None,
             asked: AtomicUsize::new(0),
         }
+    }
+
+    /// Digests that change with every write to a file, even one that leaves its bytes as they were.
+    /// They mean something only on this machine.
+    pub fn with_history(root: &Utf8Path, except: BTreeSet<FilePath>) -> Self {
+        Self { without_history: Some(except), ..Self::open(root, false) }
     }
 
     pub fn reader(&self) -> Reader<'_> {
@@ -91,8 +101,13 @@ impl Reader<'_> {
                     .1
             }
         };
-        let file =
-            |stat: &rustix::fs::Stat, digest| Content::File { digest, executable: stat.st_mode & 0o100 != 0 };
+        let exempt = self.contents.without_history.as_ref();
+        let has_history = exempt.is_some_and(|paths| !paths.contains(&FilePath::new(path)));
+        let file = |stat: &rustix::fs::Stat, digest: Digest| {
+            let history = || format!("{digest} {} {} {}", stat.st_ino, stat.st_ctime, stat.st_ctime_nsec);
+            let digest = if has_history { Digest::of(history().as_bytes()) } else { digest };
+            Content::File { digest, executable: stat.st_mode & 0o100 != 0 }
+        };
         if !cache.is_empty() {
             let stat = rustix::fs::statat(folder, name, AtFlags::empty())?;
             if let Some(digest) = cache.get(path, &Stamp::of(&stat)) {

@@ -30,7 +30,7 @@ use check::Depth;
 pub use prune::{Limits, Pruned};
 pub use publish::Staging;
 use scratch::Scratch;
-pub use tree::copy_tree;
+pub use tree::{copy_tree, remove_tree};
 
 const ARTIFACTS: &str = "artifacts-v1";
 const PASSES: &str = "passes-v1";

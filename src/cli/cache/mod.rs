@@ -9,8 +9,12 @@ mod warm;
 
 use anyhow::Result;
 use clap::Subcommand;
+use clap::error::ErrorKind;
 
-use super::Global;
+use super::workspace::Workspace;
+use super::{Global, ui};
+use crate::base::diagnostic::Diagnostic;
+use crate::cache::remote::Remote;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,6 +44,10 @@ enum Command {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
+    if args.command.is_some() && args.warm != warm::Args::default() {
+        let message = "options and targets go after the subcommand, as in `forge cache warm -c Release`\n";
+        clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
+    }
     match args.command.unwrap_or(Command::Warm(args.warm)) {
         Command::Warm(args) => warm::run(global, args),
         Command::Store(args) => store::run(global, args),
@@ -48,4 +56,15 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
         Command::Prune(args) => prune::run(global, args),
         Command::Verify(args) => verify::run(global, args),
     }
+}
+
+/// The remote, if the manifest says that results are to be uploaded.
+pub fn remote_to_push_to<'a>(workspace: &Workspace, remote: Option<&'a Remote>) -> Option<&'a Remote> {
+    workspace.cache_spec()?.remote.as_ref()?.push.filter(|&push| push)?;
+    if remote.is_none() {
+        let warning =
+            Diagnostic::warning("nothing is uploaded: `push` is true, but there is no remote cache");
+        ui::report(&warning.help("set `url` under [cache.remote], or FORGE_REMOTE_CACHE"));
+    }
+    remote
 }

@@ -99,6 +99,11 @@ impl Graph {
         self.output.child(&format!("{}.xcworkspace", self.name))
     }
 
+    /// Where Xcode keeps the versions of the packages that it resolves.
+    pub fn package_pins(&self) -> FilePath {
+        self.workspace_bundle().join("xcshareddata/swiftpm/Package.resolved")
+    }
+
     /// What `sh` is given to run a script of `project`. No character of a file's path means anything,
     /// and a file that has lost its executable bit still runs.
     pub fn commands<'a>(&self, project: ProjectId, body: &'a ScriptBody) -> Cow<'a, str> {

@@ -128,6 +128,13 @@ impl SettingsStack {
         self.configurations.get(configuration)?.xcconfig.as_deref()
     }
 
+    /// Every key and value for one configuration, those that win last.
+    pub fn assignments(&self, configuration: &str) -> impl Iterator<Item = (String, String)> {
+        let in_file = self.xcconfig(configuration).into_iter().flat_map(|file| &file.assignments);
+        let own = self.resolved(configuration).into_iter().map(|(key, value)| (key, value.joined()));
+        in_file.map(|assignment| (assignment.key.clone(), assignment.value.clone())).chain(own)
+    }
+
     /// Whether the user sets `key`, without a condition, at this level or in its xcconfig.
     pub fn defines(&self, configuration: &str, key: &str) -> bool {
         self.base.contains_key(key)

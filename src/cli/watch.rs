@@ -1,0 +1,168 @@
+//! Notices inputs that change while a build runs, so that its result is not filed under their hash.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::os::unix::fs::MetadataExt;
+
+use anyhow::Result;
+use camino::Utf8PathBuf;
+
+use super::workspace::Workspace;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
+use crate::base::path::FilePath;
+use crate::graph::{Configuration, Graph, NodeId};
+use crate::hash::{self, DEPENDENCY, Digest, Field, Hashes};
+use crate::scan::Contents;
+
+pub struct Watch {
+    root: Utf8PathBuf,
+    configuration: Configuration,
+    /// By name, since ids change with the manifest.
+    before: BTreeMap<String, State>,
+}
+
+struct State {
+    hash: Digest,
+    /// The hash's fields again, with each file's metadata mixed in. These show an edit that was undone.
+    fields: Vec<Field>,
+}
+
+/// The targets whose inputs have changed, and what changed.
+#[derive(Default)]
+pub struct Changes {
+    pub targets: BTreeSet<String>,
+    causes: BTreeSet<String>,
+}
+
+impl Watch {
+    /// `hashes` covers `roots`, and the graph has not been mapped yet.
+    pub fn start(
+        workspace: &Workspace,
+        roots: &[NodeId],
+        hashes: &Hashes,
+        configuration: &Configuration,
+    ) -> Result<Self> {
+        let before = states(workspace, roots, hashes, configuration)?;
+        Ok(Self { root: workspace.graph.root.clone(), configuration: configuration.clone(), before })
+    }
+
+    /// Loads and hashes from scratch. `ids` are among the roots, in the graph that the watch began with.
+    pub fn changes(&self, graph: &Graph, ids: &[NodeId]) -> Changes {
+        let names: Vec<&str> = ids.iter().map(|&id| graph[id].name.as_str()).collect();
+        let Some(now) = self.look_again(&names) else {
+            let targets = names.iter().map(ToString::to_string).collect();
+            return Changes { targets, causes: ["the workspace, which no longer loads".into()].into() };
+        };
+        let mut changes = Changes::default();
+        for name in names {
+            let cause = match (&self.before[name], now.get(name)) {
+                (before, Some(now)) => before.difference(now),
+                (_, None) => Some("the manifest".into()),
+            };
+            if let Some(cause) = cause {
+                changes.targets.insert(name.to_owned());
+                changes.causes.insert(cause);
+            }
+        }
+        changes
+    }
+
+    fn look_again(&self, names: &[&str]) -> Option<BTreeMap<String, State>> {
+        let mut workspace = Workspace::load(&self.root, &mut Diagnostics::default())?;
+        let configuration = workspace.configuration(Some(&self.configuration.name)).ok()?;
+        let names: BTreeSet<&str> = names.iter().copied().collect();
+        let graph = &workspace.graph;
+        let roots: Vec<NodeId> = graph.named().filter(|&id| names.contains(&*graph[id].name)).collect();
+        let hashes = workspace.hash(&roots, &configuration, false).ok()?;
+        states(&workspace, &roots, &hashes, &configuration).ok()
+    }
+}
+
+impl State {
+    fn difference(&self, now: &Self) -> Option<String> {
+        if self.fields == now.fields {
+            return (self.hash != now.hash).then(|| "the toolchain or a script's output".into());
+        }
+        let new = now.fields.iter().filter(|field| !self.fields.contains(field));
+        let mut differing = new.chain(self.fields.iter().filter(|field| !now.fields.contains(field)));
+        Some(
+            differing
+                .next()
+                .map_or("the manifest".into(), |field| format!("{} {}", field.section, field.key)),
+        )
+    }
+}
+
+impl Changes {
+    /// `consequence` is what becomes of the targets, such as `not stored`.
+    pub fn diagnostic(&self, consequence: &str) -> Option<Diagnostic> {
+        let message =
+            format!("{consequence}, because inputs changed meanwhile: {}", short_list(&self.targets));
+        let help = format!(
+            "what changed: {}\nif a script writes that during the build, declare it as the script's output",
+            short_list(&self.causes)
+        );
+        (!self.targets.is_empty()).then(|| Diagnostic::error(message).help(help))
+    }
+}
+
+fn states(
+    workspace: &Workspace,
+    roots: &[NodeId],
+    hashes: &Hashes,
+    configuration: &Configuration,
+) -> Result<BTreeMap<String, State>> {
+    let graph = &workspace.graph;
+    let wanted = graph.reachable(roots.iter().copied());
+    let contents = Contents::with_history(&graph.root, script_outputs(graph));
+    let request = hash::Request { configuration, toolchain: "", wanted: &wanted, explain: true };
+    let stamped = hash::compute(graph, &workspace.order, &workspace.scan, &contents, &request)?;
+    let mut fields: Vec<Vec<Field>> = vec![Vec::new(); graph.nodes.len()];
+    let mut digests = vec![Digest::default(); graph.nodes.len()];
+    for &id in workspace.order.iter().filter(|id| wanted[id.index()]) {
+        let own = stamped.fields(id).iter().filter(|field| field.section != DEPENDENCY).cloned();
+        let unread =
+            unread_inputs(graph, id, &configuration.name).into_iter().map(|path| stamp(graph, &path));
+        let below = graph[id].dependencies.iter().map(|edge| Field {
+            section: DEPENDENCY.into(),
+            key: graph[edge.to].name.clone(),
+            value: digests[edge.to.index()].to_string(),
+        });
+        fields[id.index()] = own.chain(unread).chain(below).collect();
+        digests[id.index()] = Digest::of(&serde_json::to_vec(&fields[id.index()])?);
+    }
+    let state = |id: NodeId| State { hash: hashes[id], fields: std::mem::take(&mut fields[id.index()]) };
+    Ok(roots.iter().map(|&id| graph[id].name.clone()).zip(roots.iter().copied().map(state)).collect())
+}
+
+/// A script may write these on every build. Only their bytes have to stay the same.
+fn script_outputs(graph: &Graph) -> BTreeSet<FilePath> {
+    let mut paths = BTreeSet::new();
+    for (_, target) in graph.targets() {
+        for output in target.scripts.iter().flat_map(|script| &script.outputs) {
+            let roots = ["$(SRCROOT)/", "${SRCROOT}/", "$SRCROOT/", "$(PROJECT_DIR)/", "$(SOURCE_ROOT)/"];
+            let relative = roots.iter().find_map(|root| output.strip_prefix(root)).unwrap_or(output);
+            paths.insert(graph[target.project].folder.join(relative));
+        }
+    }
+    paths
+}
+
+/// What Xcode reads during a build, and the hash has from the loader rather than from the disk.
+fn unread_inputs(graph: &Graph, id: NodeId, configuration: &str) -> BTreeSet<FilePath> {
+    let mut paths = BTreeSet::new();
+    let Some(target) = graph[id].target() else { return paths };
+    let stacks = [&graph[target.project].settings, &target.settings];
+    let xcconfigs = stacks.into_iter().filter_map(|stack| stack.xcconfig(configuration));
+    paths.extend(xcconfigs.flat_map(|file| &file.texts).map(|(path, _)| path.clone()));
+    // Xcode lists these folders itself, so it may see a file that came and went.
+    for folder in target.buildable_folders.iter().filter(|_| target.scripts.is_empty()) {
+        paths.extend(folder.files.iter().map(FilePath::parent).chain([folder.path.clone()]));
+    }
+    paths
+}
+
+fn stamp(graph: &Graph, path: &FilePath) -> Field {
+    let found = path.absolute(&graph.root).metadata().ok();
+    let value = format!("{:?}", found.map(|found| (found.ino(), found.ctime(), found.ctime_nsec())));
+    Field { section: "path".into(), key: path.to_string(), value }
+}

@@ -1,0 +1,48 @@
+//! Running `xcodebuild` and its kin. Knows nothing of the cache.
+
+mod destination;
+mod environment;
+mod log;
+
+use std::process::{Command, Stdio};
+
+use camino::Utf8Path;
+
+pub use self::destination::Destination;
+pub use self::log::{failure, run_logged};
+use crate::base::diagnostic::Diagnostic;
+use crate::graph::Graph;
+use crate::hash::toolchain;
+
+const PROGRAM: &str = "xcodebuild";
+pub const HOW_TO_INSTALL: &str = "install Xcode, and choose it with `xcode-select --switch`";
+
+pub fn is_installed() -> bool {
+    toolchain::on_path(PROGRAM).is_some()
+}
+
+/// `xcodebuild`, in an environment that cannot change what it builds.
+pub fn command(root: &Utf8Path) -> Command {
+    let mut command = Command::new(PROGRAM);
+    command.current_dir(root).stdin(Stdio::null());
+    environment::scrub(&mut command);
+    command
+}
+
+/// `xcodebuild` for one scheme of the graph's workspace.
+pub fn on_scheme(graph: &Graph, scheme: &str, configuration: &str, destination: &str) -> Command {
+    let mut command = command(&graph.root);
+    command.arg("-workspace").arg(graph.workspace_bundle().absolute(&graph.root));
+    command.args(["-scheme", scheme, "-configuration", configuration, "-destination", destination]);
+    command
+}
+
+pub fn cannot_start(error: std::io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot run {PROGRAM}: {error}")).help(HOW_TO_INSTALL)
+}
+
+/// What a command printed, if it ran and succeeded.
+pub fn output_of(command: &mut Command) -> Option<String> {
+    let output = command.stdin(Stdio::null()).output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8_lossy(&output.stdout).into_owned())
+}
