@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use camino::Utf8PathBuf;
+use tokio::sync::Semaphore;
 
 use super::failure::{Failure, Kind};
 use super::layout::{Blob, MAX_POINTER_SIZE, Shelf};
@@ -82,6 +83,7 @@ impl Download {
 pub struct Link<'a> {
     channel: Channel<'a>,
     pub meter: Arc<Meter>,
+    workers: Semaphore,
 }
 
 enum Channel<'a> {
@@ -95,7 +97,9 @@ impl<'a> Link<'a> {
             Backend::Folder(root) => Channel::Folder(root),
             Backend::Http(server) => Channel::Http(server.connect()?),
         };
-        Ok(Self { channel, meter: Arc::default() })
+        // Unpacking waits for the disk too, but a thread for every transfer would only cost memory.
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        Ok(Self { channel, meter: Arc::default(), workers: Semaphore::new(cores + 4) })
     }
 
     /// The blob that the remote has on record for a key.
@@ -153,6 +157,7 @@ impl<'a> Link<'a> {
         &self,
         work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {
+        let _worker = self.workers.acquire().await;
         self.meter.working.fetch_add(1, Relaxed);
         let outcome = tokio::task::spawn_blocking(work).await;
         self.meter.working.fetch_sub(1, Relaxed);
