@@ -34,8 +34,8 @@ pub fn remote(
     let backend = backend(url, environment).map_err(|problem| {
         Diagnostic::error(format!("cannot use the remote cache named in {origin}: {problem}")).help(FORMS)
     })?;
-    let (given_up, distrusted) = Default::default();
-    Ok(Some(Remote { url: url.to_owned(), backend, timeout: timeout(environment)?, given_up, distrusted }))
+    let (given_up, overwrite) = Default::default();
+    Ok(Some(Remote { url: url.to_owned(), backend, timeout: timeout(environment)?, given_up, overwrite }))
 }
 
 /// CI systems set a variable to nothing for a secret they withhold, and files end with a newline.

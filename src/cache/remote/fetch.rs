@@ -20,7 +20,13 @@ impl Remote {
         patience: Patience,
         progress: &dyn Progress,
     ) -> Fetched {
-        let job = async |link: &Link, key| fetch_entry(link, store, key).await;
+        let job = async |link: &Link, key| {
+            let fetched = fetch_entry(link, store, key).await;
+            if matches!(fetched, Err(Failure { kind: Kind::Damaged, .. })) {
+                store.suspect(&key);
+            }
+            fetched
+        };
         let (found, warning) = self.read(wanted, patience, progress, job);
         let bytes = found.values().map(|(_, bytes)| bytes).sum();
         Fetched { entries: found.into_iter().map(|(key, (entry, _))| (key, entry)).collect(), bytes, warning }
@@ -57,7 +63,6 @@ impl Remote {
         let batch = self.run(wanted.iter().map(|(key, _)| *key), patience, progress, job);
         let found: BTreeMap<_, _> =
             batch.results.into_iter().filter_map(|(key, hit)| Some((key, hit?))).collect();
-        self.distrust(batch.damaged.iter().map(|(key, _)| *key));
         // One hit shows that reading is allowed, and so that the refusals were misses.
         let warning = match batch.failure.or(batch.doubt.filter(|_| found.is_empty())) {
             Some(Failure { reason, help, .. }) => {
@@ -84,7 +89,7 @@ impl Remote {
             format!("ignoring what the remote cache at {} has for {names}: {whose}{reason}", self.url);
         Some(
             Diagnostic::warning(message)
-                .help("`forge cache push --force` from a machine that has a good copy replaces it"),
+                .help("to replace it, run `forge cache warm` and `forge cache push` here, or `forge cache push --force` where it was built"),
         )
     }
 }

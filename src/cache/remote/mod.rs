@@ -19,7 +19,6 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::AtomicBool;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::base::diagnostic::{Diagnostic, Located};
@@ -35,8 +34,8 @@ pub struct Remote {
     timeout: Option<Duration>,
     /// Set once reading has failed, so that one command waits and warns only once.
     given_up: AtomicBool,
-    /// Keys to upload even if the remote has something for them.
-    distrusted: Mutex<BTreeSet<Digest>>,
+    /// Whether to upload even what the remote has.
+    overwrite: bool,
 }
 
 /// How long a remote may stall or crawl before forge goes on without it.
@@ -99,12 +98,8 @@ impl Remote {
         &self.url
     }
 
-    /// Makes later pushes upload these keys whatever the remote has for them.
-    pub fn distrust(&self, keys: impl IntoIterator<Item = Digest>) {
-        self.distrusted().extend(keys);
-    }
-
-    fn distrusted(&self) -> MutexGuard<'_, BTreeSet<Digest>> {
-        self.distrusted.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Makes pushes upload everything, whatever the remote has.
+    pub fn overwriting(self, overwrite: bool) -> Self {
+        Self { overwrite, ..self }
     }
 }

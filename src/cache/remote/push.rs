@@ -25,19 +25,29 @@ impl Remote {
         keys: &[Digest],
         progress: &dyn Progress,
     ) -> Result<Pushed, Diagnostic> {
-        self.write(Shelf::Artifacts, keys, progress, async |link: &Link, key| {
-            push_entry(link, store, key).await
-        })
+        self.write(
+            Shelf::Artifacts,
+            keys,
+            progress,
+            |key| store.is_suspect(key),
+            async |link: &Link, key| push_entry(link, store, key).await,
+        )
     }
 
     /// Tells the remote that these test hashes have passed.
     pub fn push_passes(&self, keys: &[Digest]) -> Result<Pushed, Diagnostic> {
-        self.write(Shelf::Passes, keys, &Silent, async |link: &Link, key| {
-            let bytes = Shelf::Passes.label(&key).into_bytes();
-            let blob = Blob::of(&bytes);
-            link.upload(Shelf::Passes, &key, blob, Upload::Bytes(bytes)).await?;
-            Ok(Outcome::Uploaded(blob.size))
-        })
+        self.write(
+            Shelf::Passes,
+            keys,
+            &Silent,
+            |_| false,
+            async |link: &Link, key| {
+                let bytes = Shelf::Passes.label(&key).into_bytes();
+                let blob = Blob::of(&bytes);
+                link.upload(Shelf::Passes, &key, blob, Upload::Bytes(bytes)).await?;
+                Ok(Outcome::Uploaded(blob.size))
+            },
+        )
     }
 
     fn write(
@@ -45,11 +55,12 @@ impl Remote {
         shelf: Shelf,
         keys: &[Digest],
         progress: &dyn Progress,
+        is_suspect: impl Fn(&Digest) -> bool,
         upload: impl AsyncFn(&Link, Digest) -> Result<Outcome, Failure>,
     ) -> Result<Pushed, Diagnostic> {
-        let distrusted = self.distrusted().clone();
         let batch = self.run(keys.iter().copied(), Patience::Long, progress, async |link: &Link, key| {
-            let present = if distrusted.contains(&key) { Ok(false) } else { link.has(shelf, &key).await };
+            let present =
+                if self.overwrite || is_suspect(&key) { Ok(false) } else { link.has(shelf, &key).await };
             match present {
                 Ok(true) => Ok(Outcome::Present),
                 Ok(false) | Err(Failure { kind: Kind::Damaged | Kind::DeniedOrMissing, .. }) => {
@@ -69,7 +80,6 @@ impl Remote {
                 Outcome::Uploaded(bytes) => {
                     pushed.uploaded += 1;
                     pushed.bytes += bytes;
-                    self.distrusted().remove(&key);
                 }
                 Outcome::NotInStore => {}
                 Outcome::Damaged(problem) => pushed.damaged.push((key, problem)),
@@ -81,17 +91,18 @@ impl Remote {
 }
 
 async fn push_entry(link: &Link<'_>, store: &Store, key: Digest) -> Result<Outcome, Failure> {
-    let store = store.clone();
+    let source = store.clone();
     let packing = link.locally(move || {
         // A store that is read-only can still be pushed.
-        let file = store.temporary_file().or_else(|_| tempfile::tempfile())?;
-        Ok((store.export(&key, &file)?, Blob::of_file(&file)?, file))
+        let file = source.temporary_file().or_else(|_| tempfile::tempfile())?;
+        Ok((source.export(&key, &file)?, Blob::of_file(&file)?, file))
     });
     match packing.await? {
         (Lookup::Miss, ..) => Ok(Outcome::NotInStore),
         (Lookup::Damaged(problem), ..) => Ok(Outcome::Damaged(problem)),
         (Lookup::Hit(_), blob, file) => {
             link.upload(Shelf::Artifacts, &key, blob, Upload::File(Arc::new(file), blob.size)).await?;
+            store.acquit(&key);
             Ok(Outcome::Uploaded(blob.size))
         }
     }

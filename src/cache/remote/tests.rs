@@ -100,7 +100,11 @@ fn another_keys_archive_is_ignored_and_then_overwritten() {
     let fetched = remote.fetch(&to, &wanted(&["one", "two"]), Patience::Brief, &Silent);
     assert_eq!(fetched.entries.into_keys().collect::<Vec<_>>(), keys[..1]);
     assert!(fetched.warning.unwrap().message.contains("has for two: it is the entry for another hash"));
-    assert_eq!(remote.push(&from, &keys, &Silent).unwrap().uploaded, 1);
+    publish(&to, "two");
+    for uploads in [1, 0] {
+        assert_eq!(remote.push(&to, &keys, &Silent).unwrap().uploaded, uploads);
+    }
+    let (_third, to) = store();
     assert_eq!(
         binary(&remote.fetch(&to, &wanted(&["two"]), Patience::Brief, &Silent).entries[&keys[1]]),
         "two"

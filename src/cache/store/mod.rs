@@ -11,6 +11,7 @@ mod prune;
 mod publish;
 mod record;
 mod scratch;
+mod suspects;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -34,6 +35,7 @@ pub use tree::{copy_tree, remove_tree};
 
 const ARTIFACTS: &str = "artifacts-v1";
 const PASSES: &str = "passes-v1";
+const SUSPECTS: &str = "suspects-v1";
 const SCRATCH: &str = "scratch-v1";
 const LOCKS: &str = "locks-v1";
 

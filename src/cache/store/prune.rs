@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::record::Record;
 use super::tree::{remove_tree, size_of_tree};
-use super::{Lookup, PASSES, RECORD, Store, StoreError, cannot};
+use super::{Lookup, PASSES, RECORD, SUSPECTS, Store, StoreError, cannot};
 use crate::hash::Digest;
 
 #[derive(Clone, Copy, Default)]
@@ -51,9 +51,10 @@ impl Store {
             kept: entries.len(),
             kept_bytes: entries.iter().map(|(.., bytes)| bytes).sum(),
             abandoned_bytes: survey.abandoned_bytes,
-            passes: self.prune_passes(cutoff, dry_run)?,
+            passes: self.prune_notes(PASSES, cutoff, dry_run)?,
             ..Pruned::default()
         };
+        self.prune_notes(SUSPECTS, cutoff, dry_run)?;
         for (used, key, bytes) in entries {
             let too_old = cutoff.is_some() && used < cutoff;
             if !too_old && limits.max_size.is_none_or(|limit| pruned.kept_bytes <= limit) {
@@ -74,8 +75,14 @@ impl Store {
         Ok(pruned)
     }
 
-    fn prune_passes(&self, cutoff: Option<SystemTime>, dry_run: bool) -> Result<usize, StoreError> {
-        let paths = self.keys_in(PASSES)?.into_iter().map(|key| self.pass_path(&key));
+    /// Deletes the old files in a bucket that has one for each key, and counts them.
+    fn prune_notes(
+        &self,
+        bucket: &str,
+        cutoff: Option<SystemTime>,
+        dry_run: bool,
+    ) -> Result<usize, StoreError> {
+        let paths = self.keys_in(bucket)?.into_iter().map(|key| self.root.join(format!("{bucket}/{key}")));
         let old: Vec<_> =
             paths.filter(|path| modified(path).is_some_and(|used| Some(used) < cutoff)).collect();
         for path in old.iter().filter(|_| !dry_run) {

@@ -31,12 +31,10 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
         Diagnostic::error("there is no remote cache to push to")
             .help("set `url` under [cache.remote] in forge.toml, or FORGE_REMOTE_CACHE to a URL")
     })?;
+    let remote = remote.overwriting(args.force);
     let store = Store::from_environment()?;
     let keys = store.keys()?;
     let passes: Vec<_> = store.passes()?.into_iter().map(|(key, _)| key).collect();
-    if args.force {
-        remote.distrust(keys.iter().chain(&passes).copied());
-    }
     let entries = remote.push(&store, &keys, &Transfers::new("Pushing"))?;
     for (key, problem) in &entries.damaged {
         let name = store.name_of(key).unwrap_or_else(|| key.short());
