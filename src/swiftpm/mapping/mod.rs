@@ -10,6 +10,8 @@ mod names;
 mod nodes;
 mod overrides;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod traits;
 mod usage;
 

@@ -1,0 +1,171 @@
+//! The forms that a scratch folder takes, and what they mean for hashes.
+
+use std::time::{Duration, SystemTime};
+
+use super::*;
+
+fn project(sandbox: &Sandbox, name: &str) -> String {
+    generate(sandbox).succeeds();
+    sandbox.read(&format!("Derived/Packages/{name}/{name}.xcodeproj/project.pbxproj"))
+}
+
+#[test]
+fn a_moved_checkout_keeps_its_install_and_its_hashes() {
+    let mut sandbox = installed();
+    let (old, before) = (sandbox.root.clone(), hashes(&sandbox));
+    sandbox.move_to("other/deeper/place");
+    // SwiftPM's state still names the old place, where another checkout now is.
+    add_package(&sandbox, "Other", &old.join("Kits/Near").to_string_lossy());
+    assert_eq!(hashes(&sandbox), before);
+    assert!(!project(&sandbox, "Near").contains("My App"));
+}
+
+#[test]
+fn a_pin_stands_for_the_files_of_a_remote_package_only() {
+    let sandbox = installed();
+    let before = hashes(&sandbox);
+    sandbox.append(".build/checkouts/Far/Sources/Far/Far.swift", "// edited");
+    sandbox.append("Kits/Near/Sources/Near/Near.swift", "// edited");
+    assert_eq!(changed(&sandbox, &before), ["Near"]);
+
+    let before = hashes(&sandbox);
+    sandbox.edit(STATE, "1111", "2222");
+    install(&sandbox, &[]).succeeds();
+    assert_eq!(changed(&sandbox, &before), ["Far"]);
+
+    let before = hashes(&sandbox);
+    sandbox.append("forge.toml", "[external.target-settings.Far]\nA = 1\n");
+    assert_eq!(changed(&sandbox, &before), ["Far"]);
+}
+
+#[test]
+fn every_kind_of_dependency_is_found_in_its_place() {
+    let checkout = || far("1")["state"].clone();
+    let download = json!({ "name": "registryDownload", "version": "1.0.0" });
+    let at = |name: &str, path: Value| json!({ "name": name, "path": path });
+    for (version, kind, state, folder, pinned) in [
+        (5, "localSourceControl", checkout(), ".build/checkouts/a/b", true),
+        (7, "registry", download, ".build/registry/downloads/a/b", true),
+        (6, "remoteSourceControl", at("edited", Value::Null), "Packages/a/b", false),
+        (6, "remoteSourceControl", at("edited", json!("../../Fork")), "../Fork", false),
+        (7, "registry", at("custom", json!("custom/Far")), ".build/custom/Far", false),
+    ] {
+        let sandbox = resolved();
+        add_package(&sandbox, "Far", folder);
+        let dependencies = [dependency("Far", kind, state, "a/b"), near(json!("../Kits/Near"))];
+        write_state(&sandbox, version, json!({ "dependencies": dependencies }));
+        install(&sandbox, &[]).succeeds();
+        assert!(project(&sandbox, "Far").contains(folder), "{folder}");
+        let before = hashes(&sandbox);
+        sandbox.append(&format!("{folder}/Sources/Far/Far.swift"), "// edited");
+        assert_eq!(changed(&sandbox, &before).is_empty(), pinned, "{folder}");
+    }
+}
+
+#[test]
+fn a_checkout_that_links_into_a_global_cache_is_not_followed() {
+    let sandbox = installed();
+    let (before, global) = (hashes(&sandbox), sandbox.home.join("global"));
+    std::fs::rename(sandbox.path(".build/checkouts/Far"), &global).unwrap();
+    sandbox.symlink(".build/checkouts/Far", global.to_str().unwrap());
+    assert!(!project(&sandbox, "Far").contains("global"));
+    assert_eq!(hashes(&sandbox), before);
+}
+
+/// As swifterpm leaves it: schema 1 with absolute paths, any other with relative ones.
+fn indexed(schema: u32) -> Sandbox {
+    let sandbox = resolved();
+    let spell = |path: &str| if schema == 1 { json!(sandbox.path(".build").join(path)) } else { json!(path) };
+    let entry = |identity: &str, folder: &str, revision: Value| {
+        let dump = format!("swifterpm/package-info/{identity}.json");
+        sandbox.write(&format!(".build/{dump}"), sandbox.read(&format!(".build/{folder}/dump.json")));
+        json!({ "identity": identity, "revision": revision, "package_path": spell(folder), "package_info_path": spell(&dump) })
+    };
+    let packages = [entry("far", "checkouts/Far", json!("1111")), entry("near", "../Kits/Near", Value::Null)];
+    let index =
+        json!({ "schema_version": schema, "root": entry("root", "..", Value::Null), "packages": packages });
+    sandbox.write(".build/swifterpm/package-info/index.json", index.to_string());
+    sandbox.edit(STATE, sandbox.root.to_str().unwrap(), "..");
+    sandbox
+}
+
+fn set_age(sandbox: &Sandbox, file: &str, time: SystemTime) {
+    std::fs::File::open(sandbox.path(file)).unwrap().set_modified(time).unwrap();
+}
+
+#[test]
+fn swifterpms_index_takes_the_place_of_an_install() {
+    let expected = hashes(&installed());
+    assert_eq!(hashes(&indexed(1)), expected);
+    let mut sandbox = indexed(2);
+    sandbox.move_to("other/place");
+    assert_eq!(hashes(&sandbox), expected);
+    generate(&indexed(3)).fails().says("not installed");
+}
+
+#[test]
+fn a_stale_entry_of_the_index_does_not_count() {
+    let sandbox = indexed(2);
+    set_age(&sandbox, "Kits/Near/Package.swift", SystemTime::now() + Duration::from_secs(60));
+    generate(&sandbox).fails().says("Kits/Near/Package.swift has changed");
+
+    let sandbox = indexed(2);
+    sandbox.edit(STATE, "1111", "2222");
+    generate(&sandbox).fails().says("another version");
+
+    // After an install, contents decide, whatever the times say.
+    install(&sandbox, &[]).succeeds();
+    sandbox.append("Package.swift", "// edited");
+    set_age(&sandbox, "Package.swift", SystemTime::UNIX_EPOCH);
+    generate(&sandbox).fails().says("Package.swift has changed");
+}
+
+const ARTIFACT: &str = ".build/artifacts/far/Pay/Pay.xcframework";
+
+/// Far's product is an archive, which another machine unpacked, and a C target of the same name.
+fn with_artifact() -> Sandbox {
+    let sandbox = resolved();
+    let mut far_dump = dump("Far", "/ci");
+    far_dump["products"][0]["targets"] = json!(["Binary", "Pay"]);
+    far_dump["targets"] =
+        json!([{ "name": "Binary", "type": "binary" }, { "name": "Pay", "type": "regular" }]);
+    sandbox.write(".build/checkouts/Far/dump.json", far_dump.to_string());
+    sandbox.write(".build/checkouts/Far/Sources/Pay/empty.c", "");
+    let slice = "<key>LibraryIdentifier</key><string>ios</string><key>LibraryPath</key><string>libPay.a</string>\
+        <key>SupportedPlatform</key><string>ios</string><key>SupportedArchitectures</key><array><string>arm64</string></array>";
+    let plist = format!(
+        "<plist><dict><key>AvailableLibraries</key><array><dict>{slice}</dict></array></dict></plist>"
+    );
+    sandbox.write(&format!("{ARTIFACT}/Info.plist"), plist);
+    sandbox.write(&format!("{ARTIFACT}/ios/libPay.a"), "!<arch>\n");
+    let artifact = json!({
+        "packageRef": far("1")["packageRef"], "targetName": "Binary", "path": format!("/ci/app/{ARTIFACT}"),
+        "kind": { "xcframework": {} }, "source": { "type": "remote", "url": "unused", "checksum": "00" },
+    });
+    let dependencies = [far("1"), near(json!("../Kits/Near"))];
+    write_state(
+        &sandbox,
+        7,
+        json!({ "dependencies": dependencies, "artifacts": [artifact], "prebuilts": [] }),
+    );
+    install(&sandbox, &[]).succeeds();
+    sandbox
+}
+
+#[test]
+fn an_artifact_is_linked_from_this_scratch_folder() {
+    let sandbox = with_artifact();
+    assert!(project(&sandbox, "Far").contains("PayWrapper.framework"));
+    let app = sandbox.read("Shop.xcodeproj/project.pbxproj");
+    assert!(app.contains("Pay.xcframework in Frameworks") && !app.contains("/ci/"), "{app}");
+}
+
+#[test]
+fn a_dangling_artifact_is_fetched_again() {
+    let sandbox = with_artifact();
+    std::fs::remove_dir_all(sandbox.path(ARTIFACT)).unwrap();
+    sandbox.symlink(ARTIFACT, "evicted");
+    generate(&sandbox).fails().says("Pay.xcframework' is a link to nothing").says("run `forge install`");
+    install(&sandbox, &[]).succeeds();
+    assert!(!sandbox.exists(ARTIFACT) && !sandbox.read(STATE).contains("Pay.xcframework"));
+}
