@@ -35,6 +35,10 @@ impl Installer {
 
     /// Runs `swift package resolve` or `update`, whose output goes to stderr as it comes.
     pub fn resolve(&self, update: bool, options: &[String]) -> Result<(), Diagnostic> {
+        let packages = State::read(&self.layout).map(|state| state.packages).unwrap_or_default();
+        for package in packages {
+            self.clear_dangling_link(&package.folder);
+        }
         self.forget_missing_artifacts()?;
         let verb = if update { "update" } else { "resolve" };
         let mut command = self.swift_package(&self.layout.package);
@@ -94,8 +98,8 @@ impl Installer {
             return Err(Diagnostic::error(message));
         }
         // What a manifest prints may come before the JSON.
-        let mut lines = output.stdout.split_inclusive(|&byte| byte == b'\n');
-        let noise: usize = lines.by_ref().take_while(|line| !line.starts_with(b"{")).map(<[u8]>::len).sum();
+        let lines = output.stdout.split_inclusive(|&byte| byte == b'\n');
+        let noise: usize = lines.take_while(|line| !line.starts_with(b"{")).map(<[u8]>::len).sum();
         let manifest: Manifest = serde_json::from_slice(&output.stdout[noise..]).map_err(|error| {
             Diagnostic::error(format!("cannot read what SwiftPM printed for {path}: {error}"))
                 .help("forge needs Swift 5.7 or later; with a very new Swift, update forge")
@@ -121,24 +125,31 @@ impl Installer {
             let is_archive = artifact["source"]["checksum"].is_string();
             let Some(text) = artifact["path"].as_str().filter(|_| is_archive) else { return true };
             let unpacked = layout.resolve_in("artifacts", text);
-            let present = layout.exists(&unpacked);
-            if !present && unpacked.below(&layout.scratch).is_some() {
-                // A dangling link would be in the way. If it stays, SwiftPM says so.
-                let _ = std::fs::remove_file(layout.absolute(&unpacked));
-            }
-            present
+            self.clear_dangling_link(&unpacked);
+            layout.exists(&unpacked)
         });
         if artifacts.len() == listed {
             return Ok(());
         }
         record::replace(layout, &path, format!("{state:#}").as_bytes()).map_err(|e| cannot_write(&path, &e))
     }
+
+    /// A link into a global cache that has been emptied would be in SwiftPM's way.
+    fn clear_dangling_link(&self, path: &FilePath) {
+        let Some(inside) = path.below(&self.layout.scratch) else { return };
+        let scratch = self.layout.absolute(&self.layout.scratch);
+        let mut places = Utf8Path::new(inside).ancestors().map(|place| scratch.join(place));
+        if let Some(link) = places.find(|place| place.is_symlink() && !place.exists()) {
+            // If it stays, SwiftPM says so.
+            let _ = std::fs::remove_file(link);
+        }
+    }
 }
 
 /// Dumps leave this out before Swift 6.3, and a bundle needs it to fall back to the right language.
 fn default_localization(manifest: &str) -> Option<&str> {
-    let code = manifest.lines().map(|line| line.split_once("//").map_or(line, |(code, _)| code));
-    let (_, rest) = code.into_iter().find_map(|line| line.split_once("defaultLocalization:"))?;
+    let mut code = manifest.lines().map(|line| line.split_once("//").map_or(line, |(code, _)| code));
+    let (_, rest) = code.find_map(|line| line.split_once("defaultLocalization:"))?;
     let (before, rest) = rest.split_once('"')?;
     let (tag, _) = rest.split_once('"')?;
     let is_tag = !tag.is_empty() && tag.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '-' | '_'));

@@ -83,7 +83,9 @@ pub fn apply<'a>(
             None => None,
         };
         let mut arguments = setting.arguments();
-        arguments.retain(|&word| package.resolved.pin.is_none() || word != "-warnings-as-errors");
+        if package.resolved.pin.is_some() {
+            drop_warnings_as_errors(&mut arguments);
+        }
         match translate(&setting.tool, setting.name(), &arguments, folder) {
             Some((name, value)) => layers.add(name, &value, variant, platforms),
             None => unknown.push(setting.name()),
@@ -117,6 +119,13 @@ pub fn is_link(setting: &TargetSetting) -> bool {
 
 fn is_warning(setting: &TargetSetting) -> bool {
     matches!(setting.name(), "treatAllWarnings" | "treatWarning" | "enableWarning" | "disableWarning")
+}
+
+fn drop_warnings_as_errors(flags: &mut Vec<&str>) {
+    while let Some(at) = flags.iter().position(|&flag| flag == "-warnings-as-errors") {
+        let is_forwarded = at > 0 && flags[at - 1].starts_with("-X");
+        flags.drain(at - usize::from(is_forwarded)..=at);
+    }
 }
 
 /// `folder` is the target's, within its package.

@@ -70,6 +70,12 @@ fn a_checkout_that_links_into_a_global_cache_is_not_followed() {
     sandbox.symlink(".build/checkouts/Far", global.to_str().unwrap());
     assert!(!project(&sandbox, "Far").contains("global"));
     assert_eq!(hashes(&sandbox), before);
+
+    // Once that cache is emptied, the link must make way for a new checkout.
+    std::fs::remove_dir_all(global).unwrap();
+    generate(&sandbox).fails().says("'far' is missing").says("run `forge install`");
+    install(&sandbox, &[]);
+    assert!(!sandbox.exists(".build/checkouts/Far"));
 }
 
 /// As swifterpm leaves it: schema 1 with absolute paths, any other with relative ones.

@@ -1,8 +1,12 @@
 //! Sanitised names, clashes and module aliases.
 
 use insta::assert_snapshot;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::swiftpm::mapping::names::unique;
 
 /// A package whose product `name` is built on an inner target named Utils.
 fn with_utils(world: &mut World, identity: &str, name: &str, files: &[&str]) {
@@ -120,4 +124,19 @@ fn a_shared_product_name_needs_its_package_unless_the_root_names_one() {
     "#);
     let world = mapped(&["right"]);
     assert_eq!(world.graph[world.target("Utils").project].folder.as_str(), "right");
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn no_two_names_are_alike(wanted in vec("[aA_]{1,3}", 0..8), taken in vec("[aA_]{1,3}", 0..4)) {
+        let wanted = wanted.into_iter().enumerate().collect();
+        let given = unique(&wanted, taken.clone(), |_, name| format!("a_{name}"));
+        let mut seen: Vec<String> = taken.iter().map(|name| name.to_lowercase()).collect();
+        for name in given.values().map(|name| name.to_lowercase()) {
+            prop_assert!(!seen.contains(&name), "{name} in {given:?}");
+            seen.push(name);
+        }
+    }
 }

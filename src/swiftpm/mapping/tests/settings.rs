@@ -57,7 +57,7 @@ fn every_kind_of_setting_has_its_key() {
 fn a_pinned_package_has_no_warnings_to_control() {
     let settings = [
         always("swift", "treatAllWarnings", json!("error")),
-        always("swift", "unsafeFlags", json!(["-warnings-as-errors"])),
+        always("swift", "unsafeFlags", json!(["-warnings-as-errors", "-Xfrontend", "-warnings-as-errors"])),
     ];
     assert!(
         mapped(&settings, IOS, Some("1"), "")
