@@ -24,11 +24,8 @@ pub fn of_project(package: &Package) -> Settings {
     let values = [
         ("CLANG_CXX_LANGUAGE_STANDARD", manifest.cxx_language_standard.as_deref()),
         ("CLANG_ENABLE_OBJC_WEAK", Some("NO")),
-        ("CLANG_WARN_QUOTED_INCLUDE_IN_FRAMEWORK_HEADER", Some("NO")),
-        ("ENABLE_STRICT_OBJC_MSGSEND", Some("NO")),
         ("ENABLE_TESTING_SEARCH_PATHS", Some("YES")),
         ("GCC_C_LANGUAGE_STANDARD", manifest.c_language_standard.as_deref()),
-        ("GCC_NO_COMMON_BLOCKS", Some("NO")),
         ("GCC_WARN_INHIBIT_ALL_WARNINGS", quiet),
         ("SWIFT_SUPPRESS_WARNINGS", quiet),
         ("SWIFT_VERSION", Some(&language)),
