@@ -7,7 +7,14 @@ use super::*;
 #[test]
 fn resolves_then_records_without_absolute_paths() {
     let sandbox = resolved();
-    assert_snapshot!(install(&sandbox, &["--update", "--", "--skip-update"]), @"");
+    assert_snapshot!(install(&sandbox, &["--update", "--", "--skip-update"]), @r"
+    exit: 0
+    --- stderr
+    Updating Package.swift
+    Installed 2 packages
+      far 1.0.0
+      near Kits/Near
+    ");
     assert_eq!(
         sandbox.mask(&sandbox.read("../bin/log")).lines().next(),
         Some("package --package-path [ROOT] --scratch-path [ROOT]/.build --skip-update update")
@@ -33,7 +40,16 @@ fn installing_and_generating_again_touches_nothing() {
 #[test]
 fn a_missing_install_is_asked_for() {
     let sandbox = resolved();
-    assert_snapshot!(generate(&sandbox), @"");
+    assert_snapshot!(generate(&sandbox), @r#"
+    exit: 1
+    --- stderr
+    error: the Swift packages are not installed
+     --> forge.toml:9:30
+      |
+    9 | dependencies = [{ external = "Far" }, { external = "Near" }]
+      |                              ^^^^^ needed for this dependency
+    help: run `forge install`
+    "#);
     std::fs::remove_file(sandbox.path("Package.swift")).unwrap();
     generate(&sandbox).fails().says("'Package.swift' does not exist");
     install(&sandbox, &[]).fails().says("set `path` in [external]");
