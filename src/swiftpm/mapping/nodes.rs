@@ -109,8 +109,10 @@ fn add_projects(
         if let Some(language) = &package.manifest.default_localization {
             project.development_region.clone_from(language);
         }
-        let (identity, pin) = (package.resolved.identity.clone(), package.resolved.pin.clone());
-        project.package = Some(PackageOrigin { identity, pin });
+        // A package around the workspace has the checkout's name for its identity, which no hash may hold.
+        let is_around = graph.root.starts_with(project.folder.absolute(&graph.root));
+        let identity = if is_around { &project.name } else { &package.resolved.identity }.clone();
+        project.package = Some(PackageOrigin { identity, pin: package.resolved.pin.clone() });
         (index, graph.add_project(project))
     };
     names.into_iter().map(add).collect()

@@ -39,8 +39,11 @@ fn local_packages_build_and_are_hashed_by_content() {
     sandbox.forge(&["install"]).succeeds().says("Installed 2 packages");
     let before = hashes(&sandbox);
     sandbox.edit("Vendor/Measure/Sources/CCount/private/first.h", "0", "1");
-    assert_eq!(changed(&sandbox, &before), ["CCount", "CLimits", "CSquare", "Measure"]);
-    assert_eq!(compiled_for(&sandbox, &POSTCARD.replace("16", "25")), MODULES);
+    assert_eq!(changed(&sandbox, &before), ["CCount", "CSquare", "Measure"]);
+    let before = hashes(&sandbox);
+    sandbox.edit("Vendor/Measure/Sources/CLimits/shim.h", "100", "20");
+    assert!(changed(&sandbox, &before).contains(&"Measure".to_owned()));
+    assert_eq!(compiled_for(&sandbox, &POSTCARD.replace("16", "20")), MODULES);
     let project = sandbox.read("Derived/Packages/Greeter/Greeter.xcodeproj/project.pbxproj");
     assert!(project.contains("developmentRegion = fr;"));
 }

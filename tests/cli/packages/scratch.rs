@@ -21,6 +21,21 @@ fn a_moved_checkout_keeps_its_install_and_its_hashes() {
 }
 
 #[test]
+fn the_name_of_a_checkout_that_is_itself_a_package_is_in_no_hash() {
+    let mut sandbox = resolved();
+    let [first, second] = ["first", "second"].map(|checkout| {
+        sandbox.move_to(&format!("{checkout}/Example"));
+        add_package(&sandbox, "Near", "..");
+        let mut around = near(json!("../.."));
+        around["packageRef"]["identity"] = json!(checkout);
+        write_state(&sandbox, 6, json!({ "dependencies": [far("1"), around] }));
+        install(&sandbox, &[]).succeeds();
+        hashes(&sandbox)
+    });
+    assert_eq!(first, second);
+}
+
+#[test]
 fn a_pin_stands_for_the_files_of_a_remote_package_only() {
     let sandbox = installed();
     let before = hashes(&sandbox);
@@ -174,4 +189,38 @@ fn a_dangling_artifact_is_fetched_again() {
     generate(&sandbox).fails().says("Pay.xcframework' is a link to nothing").says("run `forge install`");
     install(&sandbox, &[]).succeeds();
     assert!(!sandbox.exists(ARTIFACT) && !sandbox.read(STATE).contains("Pay.xcframework"));
+}
+
+#[test]
+fn a_macro_links_the_prebuilt_library_of_this_scratch_folder() {
+    let mut sandbox = resolved();
+    sandbox.edit("forge.toml", r#"{ external = "Far" }, "#, "");
+    let mut near_dump = dump("Near", "/ci");
+    near_dump["targets"] = json!([
+        { "name": "Near", "type": "regular", "dependencies": [{ "byName": ["Macros", null] }] },
+        { "name": "Macros", "type": "macro", "dependencies": [{ "product": ["Far", "far", null, null] }] },
+    ]);
+    sandbox.write("Kits/Near/dump.json", near_dump.to_string());
+    sandbox.write("Kits/Near/Sources/Macros/Plugin.swift", "");
+    sandbox.write(".build/prebuilts/far/1/lib/libSupport.a", "!<arch>\n");
+    sandbox.write(".build/prebuilts/far/1/Modules/Far.swiftmodule", "");
+    sandbox.write(".build/checkouts/Far/include/shims.h", "");
+    let prebuilt = json!({
+        "identity": "far", "version": "1.0.0", "libraryName": "Support", "path": "/ci/.build/prebuilts/far/1",
+        "checkoutPath": "checkouts/Far", "products": ["Far"], "includePath": ["include"], "cModules": [],
+    });
+    let dependencies = [far("1"), near(json!("../Kits/Near"))];
+    write_state(&sandbox, 7, json!({ "dependencies": dependencies, "prebuilts": [prebuilt] }));
+    install(&sandbox, &[]).succeeds();
+    let near = project(&sandbox, "Near");
+    for expected in
+        ["libSupport.a in Frameworks", ".build/prebuilts/far/1/Modules", ".build/checkouts/Far/include"]
+    {
+        assert!(near.contains(expected), "{expected} in {near}");
+    }
+    assert!(!sandbox.exists("Derived/Packages/Far"));
+    assert!(!sandbox.read("Shop.xcodeproj/project.pbxproj").contains("checkouts"));
+    let before = hashes(&sandbox);
+    sandbox.move_to("other/place");
+    assert_eq!(hashes(&sandbox), before);
 }
