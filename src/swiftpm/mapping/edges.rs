@@ -87,10 +87,13 @@ fn link_prebuilts(graph: &mut Graph, from: NodeId, used: &Use) {
         // Any one module puts the folder of them all on the search path.
         let module = library.products.first().map_or(product, String::as_str);
         binary.module_map = Some(library.modules.child(&format!("{module}.swiftmodule")));
+        // A library has one folder of headers, so any others go to the target that links it.
+        let mut header_folders = library.header_folders.iter().cloned();
+        binary.public_headers = header_folders.next();
         let to = prebuilt(graph, binary);
         connect(graph, from, Edge::to(to));
         if let Some(target) = graph[from].target_mut() {
-            target.exported_header_folders.extend(library.header_folders.iter().cloned());
+            target.exported_header_folders.extend(header_folders);
             target.exported_header_folders.sort();
             target.exported_header_folders.dedup();
         }

@@ -85,7 +85,7 @@ fn with_macro(prebuilt: &[&str]) -> World {
     syntax.prebuilts.push(Prebuilt {
         library: FilePath::new("macos_aarch64/lib/libSupport.a"),
         modules: FilePath::new("macos_aarch64/Modules"),
-        header_folders: vec![FilePath::new("syntax/include")],
+        header_folders: vec![FilePath::new("syntax/include"), FilePath::new("syntax/more")],
         products: prebuilt.iter().map(ToString::to_string).collect(),
     });
     world
@@ -115,7 +115,7 @@ fn a_prebuilt_library_serves_only_where_it_replaces_the_whole_package() {
     let world = mapped(&["Syntax"], &["Kit"]);
     assert!(world.outline().ends_with("Macros: macro [macos] -> libSupport.a\n"), "{}", world.outline());
     assert_eq!(world.setting("Macros", "ARCHS"), "arm64");
-    assert_eq!(world.target("Macros").exported_header_folders, [FilePath::new("syntax/include")]);
+    assert_eq!(world.target("Macros").exported_header_folders, [FilePath::new("syntax/more")]);
     for world in [mapped(&["Other"], &["Kit"]), mapped(&["Syntax"], &["Kit", "Syntax"])] {
         assert!(world.outline().contains("Macros: macro [macos] -> Syntax\n"), "{}", world.outline());
     }
