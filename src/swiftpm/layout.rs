@@ -7,6 +7,7 @@ use crate::base::path::FilePath;
 use crate::manifest::{ExternalSpec, Text};
 
 pub const MANIFEST: &str = "Package.swift";
+pub const STATE: &str = "workspace-state.json";
 
 pub struct Layout {
     pub root: Utf8PathBuf,
@@ -67,11 +68,12 @@ impl Layout {
             return path;
         }
         let markers = [format!("/swifterpm/{area}/"), format!("/{area}/")];
-        let start = markers.iter().find_map(|marker| text.rfind(marker));
-        match start.map(|start| self.scratch.join(&text[start + 1..])) {
-            Some(here) if self.absolute(&here).symlink_metadata().is_ok() || !self.exists(&path) => here,
-            _ => path,
-        }
+        let Some(start) = markers.iter().find_map(|marker| text.rfind(marker)) else { return path };
+        let here = self.scratch.join(&text[start + 1..]);
+        // A global cache is a fine place to be; the scratch folder of another checkout is not.
+        let in_other_scratch = Utf8Path::new(&text[..=start]).join(STATE).exists();
+        let is_here = self.absolute(&here).symlink_metadata().is_ok();
+        if is_here || in_other_scratch || !self.exists(&path) { here } else { path }
     }
 
     /// macOS has two names for `/var` and `/tmp`, and Foundation drops the `/private` of both.
@@ -115,5 +117,17 @@ mod tests {
         let found = |text| layout.resolve_in("artifacts", text).to_string();
         assert_eq!(found("/ci/artifacts/app/.build/artifacts/a/A"), ".build/artifacts/a/A");
         assert_eq!(found("/ci/.build/swifterpm/artifacts/a/A"), ".build/swifterpm/artifacts/a/A");
+    }
+
+    #[test]
+    fn an_artifact_is_never_taken_from_another_checkout() {
+        let other = tempfile::tempdir().unwrap();
+        let (layout, artifact) = (Layout::new("/src/app".into(), None), other.path().join("artifacts/A"));
+        let is_here =
+            || layout.resolve_in("artifacts", artifact.to_str().unwrap()).below(&layout.scratch).is_some();
+        std::fs::create_dir_all(&artifact).unwrap();
+        assert!(!is_here());
+        std::fs::write(other.path().join(STATE), "").unwrap();
+        assert!(is_here());
     }
 }

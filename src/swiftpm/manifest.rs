@@ -32,10 +32,6 @@ impl Manifest {
         self.dependencies.iter().flat_map(BTreeMap::values).flatten()
     }
 
-    pub fn product(&self, name: &str) -> Option<&PackageProduct> {
-        self.products.iter().find(|product| product.name == name)
-    }
-
     pub fn tools(&self) -> [u32; 3] {
         version(&self.tools_version.text)
     }

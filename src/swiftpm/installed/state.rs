@@ -9,7 +9,7 @@ use super::{RUN_INSTALL, read_json};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::hash::Digest;
-use crate::swiftpm::layout::Layout;
+use crate::swiftpm::layout::{Layout, STATE};
 
 const VERSIONS: RangeInclusive<u32> = 5..=7;
 
@@ -57,7 +57,7 @@ pub struct Prebuilt {
 
 impl State {
     pub fn path(layout: &Layout) -> FilePath {
-        layout.scratch.child("workspace-state.json")
+        layout.scratch.child(STATE)
     }
 
     pub fn read(layout: &Layout) -> Result<Self, Diagnostic> {

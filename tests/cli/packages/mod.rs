@@ -99,7 +99,10 @@ fn dependency(name: &str, kind: &str, state: Value, subpath: &str) -> Value {
 }
 
 fn far(revision: &str) -> Value {
-    let state = json!({ "name": "sourceControlCheckout", "checkoutState": { "revision": revision, "version": "1.0.0" } });
+    let state = json!({
+        "name": "sourceControlCheckout",
+        "checkoutState": { "revision": revision, "version": "1.0.0" },
+    });
     dependency("Far", "remoteSourceControl", state, "Far")
 }
 

@@ -100,7 +100,12 @@ fn indexed(schema: u32) -> Sandbox {
     let entry = |identity: &str, folder: &str, revision: Value| {
         let dump = format!("swifterpm/package-info/{identity}.json");
         sandbox.write(&format!(".build/{dump}"), sandbox.read(&format!(".build/{folder}/dump.json")));
-        json!({ "identity": identity, "revision": revision, "package_path": spell(folder), "package_info_path": spell(&dump) })
+        json!({
+            "identity": identity,
+            "revision": revision,
+            "package_path": spell(folder),
+            "package_info_path": spell(&dump),
+        })
     };
     let packages = [entry("far", "checkouts/Far", json!("1111")), entry("near", "../Kits/Near", Value::Null)];
     let index =

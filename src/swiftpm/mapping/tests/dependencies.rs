@@ -124,16 +124,32 @@ fn a_prebuilt_library_serves_only_where_it_replaces_the_whole_package() {
 #[test]
 fn traits_switch_on_dependencies_conditions_and_further_traits() {
     let mut world = World::new();
-    let asks = |identity: &str, traits: Value| json!([{ "sourceControl": [{ "identity": identity, "traits": traits }] }]);
+    let asks = |identity: &str, traits: Value| {
+        json!([
+            { "sourceControl": [{ "identity": identity, "traits": traits }] },
+        ])
+    };
     let with = |name: &str| json!({ "traits": [name] });
     world.root(json!({ "dependencies": asks("top", json!([{ "name": "Full" }])) }));
     world.package("base", json!({ "targets": [target("Base", json!({}))] }), &[]);
     let top = json!({
-        "traits": [{ "name": "default", "enabledTraits": ["Logs"] }, { "name": "Full", "enabledTraits": ["Net"] }],
-        "dependencies": asks("base", json!([{ "name": "Tls", "condition": with("Net") }, { "name": "Trace", "condition": with("Logs") }])),
+        "traits": [
+            { "name": "default", "enabledTraits": ["Logs"] },
+            { "name": "Full", "enabledTraits": ["Net"] },
+        ],
+        "dependencies": asks("base", json!([
+            { "name": "Tls", "condition": with("Net") },
+            { "name": "Trace", "condition": with("Logs") },
+        ])),
         "targets": [target("Top", json!({
-            "dependencies": [{ "product": ["Base", "base", null, with("Net")] }, { "byName": ["Logger", with("Logs")] }],
-            "settings": [setting("swift", "define", json!("ONLINE"), with("Net")), setting("swift", "define", json!("LOUD"), with("Logs"))],
+            "dependencies": [
+                { "product": ["Base", "base", null, with("Net")] },
+                { "byName": ["Logger", with("Logs")] },
+            ],
+            "settings": [
+                setting("swift", "define", json!("ONLINE"), with("Net")),
+                setting("swift", "define", json!("LOUD"), with("Logs")),
+            ],
         }))],
     });
     world.package("top", top, &[]);
@@ -190,9 +206,18 @@ fn says_what_it_cannot_do() {
     let kit = target(
         "Kit",
         json!({
-            "dependencies": [by_name("Gone"), by_name("Zlib"), by_name("Tool"), by_name("Archive"), by_name("Lost")],
+            "dependencies": [
+                by_name("Gone"),
+                by_name("Zlib"),
+                by_name("Tool"),
+                by_name("Archive"),
+                by_name("Lost"),
+            ],
             "pluginUsages": [{ "plugin": ["Lint", null] }],
-            "settings": [setting("swift", "novelty", json!(1), Value::Null), setting("linker", "unsafeFlags", json!(["-x"]), Value::Null)],
+            "settings": [
+                setting("swift", "novelty", json!(1), Value::Null),
+                setting("linker", "unsafeFlags", json!(["-x"]), Value::Null),
+            ],
         }),
     );
     let targets = [

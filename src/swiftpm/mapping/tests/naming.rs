@@ -119,9 +119,7 @@ fn a_shared_product_name_needs_its_package_unless_the_root_names_one() {
         world.map("");
         world
     };
-    assert_snapshot!(mapped(&["left", "right"]).messages(), @r#"
-    Error: several packages have a product named 'Utils' (say which: "left/Utils" or "right/Utils")
-    "#);
+    assert_snapshot!(mapped(&["left", "right"]).messages(), @r#"Error: several packages have a product named 'Utils' (say which: "left/Utils" or "right/Utils")"#);
     let world = mapped(&["right"]);
     assert_eq!(world.graph[world.target("Utils").project].folder.as_str(), "right");
 }
