@@ -5,6 +5,8 @@ pub mod foreign;
 mod portable;
 pub mod profile;
 pub mod remote;
+#[cfg(test)]
+mod replacement_tests;
 pub mod store;
 pub mod turn;
 pub mod verdict;

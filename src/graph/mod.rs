@@ -6,6 +6,8 @@ mod lints;
 mod model;
 mod order;
 mod query;
+#[cfg(test)]
+pub mod random;
 
 pub use linking::{Linking, Role, subtract};
 pub use lints::lint;
