@@ -90,7 +90,7 @@ impl Packer<'_> {
         artifact.linkage = scan::linkage(self.root, self.built, artifact.form)?;
         if artifact.linkage != expected {
             return Err(self.unfit(format!(
-                "it is {}, and the target is a {}",
+                "it is {}, but the target's product is '{}'",
                 artifact.linkage.name(),
                 target.product.name()
             )));

@@ -42,7 +42,7 @@ impl Profile {
                 if query.starts_with("tag:") {
                     problem.severity = Severity::Warning;
                 }
-                problem.message += &format!(" in the cache profile '{name}'");
+                problem.message = format!("in the cache profile '{name}': {}", problem.message);
                 problem.at(at)
             });
             diagnostics.ok(found).unwrap_or_default()

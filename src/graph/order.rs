@@ -44,8 +44,13 @@ impl Graph {
 
     fn cycle(&self, members: &[(NodeId, usize)]) -> Diagnostic {
         const LABELLED: usize = 8;
-        let names: Vec<&str> =
+        const NAMED: usize = 40;
+        let mut names: Vec<&str> =
             members.iter().chain(&members[..1]).map(|(id, _)| self[*id].name.as_str()).collect();
+        let skipped = format!("({} more)", names.len().saturating_sub(NAMED));
+        if names.len() > NAMED + 1 {
+            names.splice(NAMED / 2..names.len() - NAMED / 2, [skipped.as_str()]);
+        }
         let error = Diagnostic::error(format!("dependency cycle: {}", names.join(" -> ")));
         let error = members.iter().take(LABELLED).fold(error, |error, &(id, followed)| {
             let edge = &self[id].dependencies[followed - 1];

@@ -3,6 +3,8 @@
 //! Every model type is taken apart without `..`, here and in `target`, so that a new field does not
 //! compile until someone has decided whether it is hashed.
 
+use std::collections::BTreeSet;
+
 use super::files::{Recorded, Recorder};
 use super::record::{Block, DEPENDENCY, ENVIRONMENT, Record};
 use super::{CACHE_VERSION, Digest, Pass};
@@ -59,12 +61,22 @@ pub fn combine(pass: &Pass, id: NodeId, own: &Block, hashes: &[Option<Digest>]) 
 /// What the targets of one project share.
 pub fn project(pass: &Pass, project: &Project) -> Block {
     // The name reaches a product only through resource bundles, whose own names are hashed.
-    let Project { name: _, folder, output: _, settings, development_region, additional_files: _, package } =
-        project;
+    let Project {
+        name: _,
+        folder,
+        output: _,
+        settings,
+        development_region,
+        known_regions,
+        additional_files: _,
+        package,
+    } = project;
     let mut recorder = Recorder::new(pass, folder);
     recorder.environment();
     recorder.record.text(ENVIRONMENT, "toolchain", pass.request.toolchain);
     recorder.record.text("project", "development region", development_region);
+    let regions: BTreeSet<&String> = known_regions.iter().collect();
+    regions.into_iter().for_each(|region| recorder.record.flag("known region", region, true));
     if let Some(PackageOrigin { identity, pin }) = package {
         recorder.record.text("package", identity, pin.as_deref().unwrap_or("local"));
     }
@@ -95,7 +107,7 @@ impl Recorder<'_> {
         if let Some(XcConfig { path: _, texts, assignments, keys: _ }) = stack.xcconfig(configuration) {
             for (path, text) in texts {
                 let name = self.name(path);
-                self.record.digest(xcconfig_section, &name, &Digest::of(text.as_bytes()));
+                self.record.digest(xcconfig_section, &name, &Digest::of(text.trim_end().as_bytes()));
             }
             let section = format!("{xcconfig_section} setting");
             assignments

@@ -73,10 +73,14 @@ impl<'a> Files<'a> {
             return None;
         }
         let (folder, rest) = self.anchor(typed);
-        // A name such as `[id].swift` means itself when there is such a file.
-        if rest.contains(['[', '{', '?']) && self.scan.find(&folder.join(rest)).is_ok() {
-            return Some(Pattern::literal(folder.join(rest)));
-        }
+        // A name such as `[id]` means itself when there is such a file or folder.
+        let ends = rest.match_indices('/').map(|(slash, _)| slash).chain([rest.len()]);
+        let odd = ends.filter(|&end| rest[..end].contains(['[', '{', '?']));
+        let (folder, rest) =
+            match odd.take_while(|&end| self.scan.find(&folder.join(&rest[..end])).is_ok()).last() {
+                Some(end) => (folder.join(&rest[..end]), rest[end..].trim_start_matches('/')),
+                None => (folder, rest),
+            };
         let invalid =
             |error| Diagnostic::error(format!("'{typed}' is not a valid glob: {error}")).at(&text.at);
         self.diagnostics.ok(Pattern::new(&folder, rest).map_err(invalid))

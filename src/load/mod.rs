@@ -39,8 +39,17 @@ pub struct Loaded {
     pub root_manifest: Document,
 }
 
-/// Reports all the problems it can find. If there are errors, the graph may be incomplete.
+/// Reports all the problems it can find, by file and line. If there are errors, the graph may be incomplete.
 pub fn load(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
+    let loaded = assemble(scan, diagnostics);
+    let place = |found: &Diagnostic| {
+        found.labels.first().map(|label| (label.at.file.name.clone(), label.at.span.start))
+    };
+    diagnostics.0.sort_by_cached_key(place);
+    loaded
+}
+
+fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
     let mut manifests = manifests::read_all(scan, diagnostics)?;
     let misread = diagnostics.has_errors();
     let name = &manifests[0].document.workspace.as_ref()?.value.name;

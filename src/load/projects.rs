@@ -74,6 +74,7 @@ pub fn add_projects(
         if index > 0 {
             project.settings = graph[ProjectId::ROOT].settings.clone();
             project.development_region.clone_from(&graph[ProjectId::ROOT].development_region);
+            project.known_regions.clone_from(&graph[ProjectId::ROOT].known_regions);
         }
         let mut files = Files::new(scan, &manifest.folder, diagnostics);
         override_base(&mut project.settings, &manifest.document.settings);
@@ -83,6 +84,7 @@ pub fn add_projects(
         }
         if let Some(spec) = spec {
             project.additional_files = files.list(&spec.additional_files, |_| true);
+            project.known_regions.extend_from_slice(&spec.known_regions);
             if let Some(region) = &spec.development_region {
                 project.development_region.clone_from(&region.value);
             }

@@ -58,6 +58,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     target.copy_files = spec.copy_files.iter().map(|phase| phases::copy_files(phase, files)).collect();
     target.additional_files = files.list(&spec.additional_files, |_| true);
     target.hash_inputs = files.inputs(&spec.hash_inputs);
+    target.has_app_icon = target.product.is_app() && has_app_icon(&target, files);
     target.bundle_accessor = spec.bundle_accessor.unwrap_or(true);
     Some(target)
 }
@@ -199,6 +200,21 @@ fn exported_header_folders(target: &Target) -> Vec<FilePath> {
         .collect();
     folders.extend(outer);
     sorted(folders)
+}
+
+fn has_app_icon(target: &Target, files: &Files) -> bool {
+    let is_icon = |name: &str| {
+        matches!(
+            name,
+            "AppIcon.icon" | "AppIcon.appiconset" | "AppIcon.brandassets" | "AppIcon.solidimagestack"
+        )
+    };
+    let holds_icon = |catalog: &FilePath| {
+        let inside = files.scan.glob_folders(&Pattern::everything_below(catalog.clone()));
+        inside.is_ok_and(|folders| folders.iter().any(|folder| is_icon(folder.path.name())))
+    };
+    let mut paths = target.resources.iter().map(|resource| &resource.path).chain(target.member_files());
+    paths.any(|path| is_icon(path.name()) || (path.extension() == "xcassets" && holds_icon(path)))
 }
 
 /// Whether a wildcard in `resources` takes this file.

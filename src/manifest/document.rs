@@ -49,6 +49,8 @@ table! {
         name: Option<Text>,
         /// The language of unlocalised resources. By default the root's, or `en`.
         development_region: Option<Text>,
+        /// Languages beyond those of `.lproj` folders, such as a string catalog's. Members add to the root's.
+        known_regions: Vec<String>,
         /// Files to show in the navigator without building them.
         additional_files: Vec<Text>,
     }

@@ -8,29 +8,13 @@ pub const SH: &str = "/bin/sh";
 
 /// The interpreter that Xcode starts for a phase, and the text that it is given.
 pub fn invocation<'a>(graph: &Graph, project: ProjectId, script: &'a Script) -> (&'a str, Cow<'a, str>) {
-    let commands = commands(graph, project, &script.body);
-    match script.body {
+    match &script.body {
         // The line that names a file is for `sh`; the chosen interpreter is for what the file holds.
-        ScriptBody::File(_) if script.shell != SH => (SH, format!("{} {commands}", script.shell).into()),
-        _ => (&script.shell, commands),
-    }
-}
-
-/// The commands of a script. A file is named so that no character of its path means anything.
-pub fn commands<'a>(graph: &Graph, project: ProjectId, body: &'a ScriptBody) -> Cow<'a, str> {
-    let path = match body {
-        ScriptBody::Inline(text) => return text.into(),
-        ScriptBody::File(path) => graph.setting_path(project, path),
-    };
-    let (start, rest) = path.strip_prefix("$(SRCROOT)").map_or(("", &*path), |rest| ("$SRCROOT", rest));
-    let mut command = format!("\"{start}");
-    for character in rest.chars() {
-        if matches!(character, '"' | '$' | '`' | '\\') {
-            command.push('\\');
+        ScriptBody::File(path) if script.shell != SH => {
+            (SH, format!("{} {}\n", script.shell, graph.shell_path(project, path)).into())
         }
-        command.push(character);
+        body => (&script.shell, graph.commands(project, body)),
     }
-    (command + "\"\n").into()
 }
 
 /// Goes before a foreign build's script, whose first output is a stamp named after the configuration

@@ -181,6 +181,8 @@ pub struct Project {
     pub output: FilePath,
     pub settings: SettingsStack,
     pub development_region: String,
+    /// In addition to the languages of `.lproj` folders.
+    pub known_regions: Vec<String>,
     /// Shown in the navigator and never built.
     pub additional_files: Vec<FilePath>,
     /// Set for the project of a Swift package.
@@ -195,6 +197,7 @@ impl Project {
             folder,
             settings: SettingsStack::default(),
             development_region: "en".into(),
+            known_regions: Vec::new(),
             additional_files: Vec::new(),
             package: None,
         }

@@ -44,6 +44,7 @@ impl<'a> Localized<'a> {
     pub fn new(catalog: &Catalog<'a>, project: ProjectId) -> Self {
         let mut localized = Self::default();
         localized.regions.extend(["Base", &catalog.graph[project].development_region]);
+        localized.regions.extend(catalog.graph[project].known_regions.iter().map(String::as_str));
         let mut by_path: FxHashMap<FilePath, Vec<usize>> = FxHashMap::default();
         for (id, target) in catalog.targets(project) {
             let synchronized = target.buildable_folders.iter().flat_map(|folder| &folder.files);

@@ -29,8 +29,7 @@ impl<'a> Writer<'a> {
         self.add_script_file(&mut inputs, &build.script);
         let stamp = self.spell(&foreign_stamps(name)) + "/$(CONFIGURATION)$(EFFECTIVE_PLATFORM_NAME).stamp";
         let commands =
-            [shell::CLAIM_FOREIGN_OUTPUT, &shell::commands(context.graph, context.id, &build.script)]
-                .concat();
+            [shell::CLAIM_FOREIGN_OUTPUT, &context.graph.commands(context.id, &build.script)].concat();
         let outputs = vec![stamp, self.spell(&build.output.path)];
         let script = generated(format!("Foreign Build: {name}"), commands, inputs, outputs);
         self.script(&Script { always_run, ..script });

@@ -133,7 +133,7 @@ fn of_product(layer: &mut Layer, target: &Target) {
         Product::App | Product::AppClip => {
             layer.set_all(&[("ENABLE_PREVIEWS", "YES"), ("SWIFT_EMIT_LOC_STRINGS", "YES")]);
             // Naming an icon that no catalog holds is a build error.
-            if target.resources.iter().any(|resource| resource.path.name() == "AppIcon.icon") {
+            if target.has_app_icon {
                 layer.set("ASSETCATALOG_COMPILER_APPICON_NAME", "AppIcon");
             }
         }

@@ -119,7 +119,7 @@ fn a_foreign_build_runs_every_time_unless_files_decide() {
     let [always, inputs, outputs, script] = phase_with(&["rust/a.rs"], &[]);
     assert_eq!((&*always, &*inputs), ("", "$(SRCROOT)/rust/a.rs $(SRCROOT)/rust/$`a\".sh"));
     assert!(outputs.ends_with("/$(CONFIGURATION)$(EFFECTIVE_PLATFORM_NAME).stamp $(SRCROOT)/rust/liba.a"));
-    assert!(script.ends_with("\n\"$SRCROOT/rust/\\$\\`a\\\".sh\"\n"), "{script}");
+    assert!(script.contains(r#"then "$SRCROOT/rust/\$\`a\".sh"; else"#), "{script}");
     assert_eq!(phase_with(&[], &[])[0], "1");
     assert_eq!(phase_with(&["rust/a.rs"], &["rustc -V"])[0], "1");
 }
