@@ -1,1 +1,6 @@
-//! Pending.
+//! Reading manifests: what their keys mean, and what is said when they are wrong.
+
+mod layering;
+mod lints;
+mod messages;
+mod saving;

@@ -2,7 +2,9 @@
 
 mod run;
 mod sandbox;
+mod workspaces;
 mod xcodebuild;
 
 pub use run::Run;
 pub use sandbox::Sandbox;
+pub use workspaces::PREAMBLE;

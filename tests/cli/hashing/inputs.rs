@@ -1,0 +1,208 @@
+//! Each input, one at a time.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+
+use crate::support::Sandbox;
+
+const FILES: [&str; 12] = [
+    "Kit/a.swift",
+    "Kit/b.c",
+    "Kit/b.h",
+    "Other/a.swift",
+    "a.json",
+    "Web/.well-known/a",
+    "Info.plist",
+    "Kit.entitlements",
+    "Kit.xcconfig",
+    "Bridge.h",
+    "gen.sh",
+    "Notes.md",
+];
+
+/// `Kit`, with these keys, beside a target that must never be affected.
+fn manifest(keys: &str) -> String {
+    let has = |key: &str| keys.starts_with(&format!("{key} "));
+    let product = if has("product") { "" } else { "product = \"framework\"" };
+    let sources = if has("sources") { "" } else { "sources = [\"Kit\"]" };
+    let other = "[targets.Other]\nproduct = \"framework\"\nsources = [\"Other\"]";
+    format!("{}{other}\n[targets.Kit]\n{product}\n{sources}\n{keys}\n", crate::support::PREAMBLE)
+}
+
+#[test]
+fn every_key_that_reaches_the_product_gives_another_hash() {
+    let sandbox = Sandbox::new("", &FILES);
+    sandbox.write("Kit.modulemap", "module Kit {}");
+    let variants = [
+        "",
+        r#"product = "static-framework""#,
+        r#"product-name = "Renamed""#,
+        r#"bundle-id = "a.b""#,
+        r#"platforms = { ios = "16.0" }"#,
+        r#"platforms = { ios = "17.0", maccatalyst = "17.0" }"#,
+        r#"sources = ["Kit", { glob = "Kit/b.c", flags = "-O3" }]"#,
+        r#"sources = ["Kit", { glob = "Kit/b.c", platforms = ["ios"] }]"#,
+        r#"resources = ["a.json"]"#,
+        r#"resources = [{ glob = "a.json", platforms = ["tvos"] }]"#,
+        r#"resources = [{ folder = "Web" }]"#,
+        r#"headers = { public = ["Kit/b.h"] }"#,
+        r#"headers = { private = ["Kit/b.h"] }"#,
+        r#"headers = { project = ["Kit/b.h"] }"#,
+        r#"module-map = "Kit.modulemap""#,
+        r#"bridging-header = "Bridge.h""#,
+        r#"info-plist = "Info.plist""#,
+        r#"info-plist = { A = "1" }"#,
+        r#"info-plist = { A = 1 }"#,
+        r#"info-plist = { A = 1.0 }"#,
+        r#"entitlements = "Kit.entitlements""#,
+        r#"entitlements = { A = 1 }"#,
+        r#"settings = { A = "1" }"#,
+        r#"configurations.Debug.settings = { A = "2" }"#,
+        r#"configurations.Debug.xcconfig = "Kit.xcconfig""#,
+        r#"scripts = [{ script = "a" }]"#,
+        r#"scripts = [{ script = "a", when = "pre" }]"#,
+        r#"scripts = [{ script = "a", install-only = true }]"#,
+        r#"scripts = [{ script = "a", shell = "/bin/zsh" }]"#,
+        r#"scripts = [{ script = "a", outputs = ["x"] }]"#,
+        r#"scripts = [{ script = "a" }, { script = "b" }]"#,
+        r#"scripts = [{ script = "b" }, { script = "a" }]"#,
+        r#"scripts = [{ script-path = "gen.sh" }]"#,
+        r#"copy-files = [{ destination = "resources", files = ["a.json"] }]"#,
+        r#"copy-files = [{ destination = "resources", subpath = "x", files = ["a.json"] }]"#,
+        r#"copy-files = [{ destination = "wrapper", files = ["a.json"] }]"#,
+        r#"buildable-folders = ["Other"]"#,
+        r#"buildable-folders = [{ path = "Other", exclude = ["a.swift"] }]"#,
+        r#"buildable-folders = [{ path = "Other", flags = { "a.swift" = "-x" } }]"#,
+        r#"hash-inputs = [{ file = "Notes.md" }]"#,
+        r#"hash-inputs = [{ script = "echo 1" }]"#,
+        r#"bundle-accessor = false"#,
+        r#"dependencies = ["Other"]"#,
+        r#"dependencies = [{ target = "Other", link = "optional" }]"#,
+        r#"dependencies = [{ target = "Other", link = "none" }]"#,
+        r#"dependencies = [{ target = "Other", platforms = ["ios"] }]"#,
+        r#"dependencies = [{ sdk = "libz.tbd" }]"#,
+    ];
+    let mut seen = std::collections::BTreeMap::new();
+    let mut others = std::collections::BTreeSet::new();
+    for keys in variants {
+        sandbox.write("forge.toml", manifest(keys));
+        let mut hashes = sandbox.hashes();
+        assert_eq!(seen.insert(hashes.remove("Kit").unwrap(), keys), None, "{keys}");
+        others.insert(hashes.remove("Other").unwrap());
+    }
+    assert_eq!(others.len(), 1);
+}
+
+#[test]
+fn files_that_no_phase_lists_are_found() {
+    let cases = [
+        (r#"settings = { GCC_PREFIX_HEADER = "My Prefix.pch" }"#, "My Prefix.pch"),
+        (
+            r#"settings = { INFOPLIST_FILE = "$(SRCROOT)/$(TARGET_NAME)-$(CONFIGURATION).plist" }"#,
+            "Kit-Debug.plist",
+        ),
+        (r#"settings = { HEADER_SEARCH_PATHS = ["$(SRCROOT)/Third Party/**"] }"#, "Third Party/deep/x.h"),
+        (r#"settings = { V = "$(SRCROOT)/V", OTHER_CFLAGS = "-I$(V)" }"#, "V/x.h"),
+        (r#"settings = { OTHER_SWIFT_FLAGS = "-Xcc -fmodule-map-file=M/m.modulemap" }"#, "M/m.modulemap"),
+        (r#"settings = { "LIBRARY_SEARCH_PATHS[sdk=iphoneos*]" = "$(PROJECT_DIR)/L" }"#, "L/libx.a"),
+        (r#"settings = { OTHER_LDFLAGS = "-F $(SRCROOT)/F" }"#, "F/X.framework/X"),
+        (r#"scripts = [{ script = "a", input-file-lists = ["in.xcfilelist"] }]"#, "listed.txt"),
+        (r#"scripts = [{ script = "a", inputs = ["$(SRCROOT)/Schemas"] }]"#, "Schemas/a.graphql"),
+        (r#"resources = [{ folder = "Web" }]"#, "Web/.well-known/a"),
+        (r#"hash-inputs = [{ script = "cat \"$SRCROOT/$CONFIGURATION.txt\"" }]"#, "Debug.txt"),
+        (r#"dependencies = [{ library = "libv.a", public-headers = "VH" }]"#, "VH/v.h"),
+        // Through `#include`, twice over, and through the project's header map.
+        ("", "Shared/inner.inc"),
+        ("", "Other/mapped.h"),
+    ];
+    for (keys, file) in cases {
+        let sandbox = Sandbox::new(&manifest(keys), &[&FILES[..], &[file]].concat());
+        sandbox.write("in.xcfilelist", "# inputs\n$(SRCROOT)/listed.txt\n");
+        sandbox.write("libv.a", "!<arch>\n        ");
+        sandbox.write("Kit/b.c", "#include \"../Shared/outer.h\"\n#import \"mapped.h\"\n");
+        sandbox.write("Shared/outer.h", "#include \"inner.inc\"\n#include \"outer.h\"\n");
+        let expected = if file.starts_with("Other") { &["Kit", "Other"][..] } else { &["Kit"] };
+        assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.append(file, "// edited\n")), expected, "{file}");
+    }
+}
+
+#[test]
+fn what_reaches_no_product_changes_nothing() {
+    let keys = "resources = [{ folder = \"Web\" }]\nsettings = { A = \"1\", B = [\"x\", \"y\"] }\ninfo-plist = { A = 1, B = 2 }\n\
+                dependencies = [\"Other\", { sdk = \"libz.tbd\" }]\n\
+                scripts = [{ script = \"a\", inputs = [\"made.txt\"], outputs = [\"made.txt\"] }]";
+    let sandbox = Sandbox::new(&manifest(keys), &FILES);
+    let changed = sandbox.rehashed_by(|sandbox| {
+        for junk in
+            ["Kit/.DS_Store", "Web/.ds_store", "Web/._a", "Kit/README.md", "Kit/.hidden.swift", "made.txt"]
+        {
+            sandbox.write(junk, "junk");
+        }
+        sandbox.write("Kit/a.swift", sandbox.read("Kit/a.swift"));
+        fs::set_permissions(sandbox.path("Kit/a.swift"), fs::Permissions::from_mode(0o755)).unwrap();
+        sandbox.edit("forge.toml", "A = \"1\", B = [\"x\", \"y\"]", "B = \"x y\",   A = 1");
+        sandbox.edit("forge.toml", "A = 1, B = 2", "B = 2, A = 1");
+        sandbox.edit(
+            "forge.toml",
+            "\"Other\", { sdk = \"libz.tbd\" }",
+            "{ sdk = \"libz.tbd\" }, { target = \"Other\" }",
+        );
+        sandbox.append("forge.toml", "tags = [\"new\"] # a comment\nadditional-files = [\"Notes.md\"]\n");
+        sandbox.append(
+            "forge.toml",
+            "configurations.Release = { xcconfig = \"Kit.xcconfig\", settings = { A = \"2\" } }\n",
+        );
+        sandbox.append(
+            "forge.toml",
+            "[configurations.Beta]\nvariant = \"release\"\n[schemes.S]\nbuild = [\"Kit\"]\n",
+        );
+        sandbox.forge(&["generate"]).succeeds();
+    });
+    assert_eq!(changed, [""; 0]);
+}
+
+#[test]
+fn the_mode_of_a_copied_file_counts() {
+    let sandbox = Sandbox::new(&manifest("resources = [\"gen.sh\"]"), &FILES);
+    let chmod = |sandbox: &Sandbox| {
+        fs::set_permissions(sandbox.path("gen.sh"), fs::Permissions::from_mode(0o755)).unwrap()
+    };
+    assert_eq!(sandbox.rehashed_by(chmod), ["Kit"]);
+}
+
+#[test]
+fn a_foreign_build_is_hashed_by_its_inputs_and_never_by_its_output() {
+    let shop = Sandbox::fixture("shop");
+    shop.edit(
+        "forge.toml",
+        "{ folder = \"native/src\" }, { folder = \"native/include\" }",
+        "{ glob = \"native/**/*.{c,h,a}\" }",
+    );
+    assert_eq!(shop.rehashed_by(|shop| shop.write("native/build/libchecksum.a", "anything")), [""; 0]);
+    let above = ["AppTests", "Checksum"];
+    assert_eq!(shop.rehashed_by(|shop| shop.append("native/src/checksum.c", "\n")), above);
+    assert_eq!(shop.rehashed_by(|shop| shop.edit("forge.toml", "cc -fPIC", "cc -O2 -fPIC")), above);
+    assert_eq!(shop.rehashed_by(|shop| shop.append("forge.toml", "linking = \"static\"\n")), above);
+}
+
+#[test]
+fn a_failing_input_script_is_an_error() {
+    let sandbox =
+        Sandbox::new(&manifest("hash-inputs = [{ script = \"echo no compiler >&2; exit 3\" }]"), &FILES);
+    insta::assert_snapshot!(sandbox.forge(&["hash", "cache"]));
+}
+
+#[test]
+fn every_command_agrees_on_a_hash() {
+    let shop = Sandbox::fixture("shop");
+    let listed = &shop.hashes()["Networking"];
+    assert_eq!(shop.forge(&["hash", "explain", "Networking", "--json"]).json()["hash"], *listed);
+    assert_eq!(
+        shop.forge(&["hash", "cache", "--json", "--save", "../s.json"]).json()["hashes"]["Networking"],
+        *listed
+    );
+    let focused = shop.forge(&["cache", "status", "Checkout", "--json"]).json();
+    assert_eq!(focused["targets"][2]["name"], "Networking");
+    assert_eq!(focused["targets"][2]["hash"], *listed);
+    assert_eq!(shop.forge(&["hash", "selective-testing"]).stdout, shop.forge(&["hash", "test"]).stdout);
+}
