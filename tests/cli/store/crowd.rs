@@ -14,7 +14,7 @@ const COMMANDS: [&[&str]; 7] = [
     GENERATE,
     &["cache", "store", "Lib0", "built/libLib0.a"],
     &["cache", "prune", "--max-size", "0"],
-    &["cache", "store", "Native", "built/libLib1.a"],
+    &["cache", "warm", "Native"],
     &["cache", "push"],
     &["cache", "store", "Lib1", "built/libLib1.a"],
     &["cache", "verify"],
