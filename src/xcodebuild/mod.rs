@@ -1,15 +1,19 @@
 //! Running `xcodebuild` and its kin. Knows nothing of the cache.
 
+mod arguments;
 mod destination;
 mod environment;
 mod log;
+mod results;
+mod runner;
 
 use std::process::{Command, Stdio};
 
-use camino::Utf8Path;
-
+pub use self::arguments::{Arguments, Extent};
 pub use self::destination::Destination;
 pub use self::log::{failure, run_logged};
+pub use self::results::{can_read_results, passed_targets};
+pub use self::runner::Runner;
 use crate::base::diagnostic::Diagnostic;
 use crate::graph::Graph;
 use crate::hash::toolchain;
@@ -22,16 +26,16 @@ pub fn is_installed() -> bool {
 }
 
 /// `xcodebuild`, in an environment that cannot change what it builds.
-pub fn command(root: &Utf8Path) -> Command {
+pub fn command() -> Command {
     let mut command = Command::new(PROGRAM);
-    command.current_dir(root).stdin(Stdio::null());
+    command.stdin(Stdio::null());
     environment::scrub(&mut command);
     command
 }
 
 /// `xcodebuild` for one scheme of the graph's workspace.
 pub fn on_scheme(graph: &Graph, scheme: &str, configuration: &str, destination: &str) -> Command {
-    let mut command = command(&graph.root);
+    let mut command = command();
     command.arg("-workspace").arg(graph.workspace_bundle().absolute(&graph.root));
     command.args(["-scheme", scheme, "-configuration", configuration, "-destination", destination]);
     command

@@ -107,7 +107,7 @@ impl Bench {
         std::fs::create_dir_all(&folder).map_err(|error| cannot_write(&folder, error))?;
         let is_library = built.target.product.is_library();
         let headers = if is_library { self.gather_headers(built.target, &folder)? } else { None };
-        let mut command = xcodebuild::command(&self.graph.root);
+        let mut command = xcodebuild::command();
         // Without the second flag, modules that have no textual interface are refused.
         command.args(["-create-xcframework", "-allow-internal-distribution"]);
         for (_, product) in &built.products {
