@@ -195,7 +195,7 @@ impl Warming {
         ui::step(
             "Warmed",
             format_args!(
-                "{} for {} in {}: {built} built, {downloaded} downloaded, {} in the cache already",
+                "{} for {} in {} ({built} built, {downloaded} downloaded, {} in the cache already)",
                 count(keys.len(), "target"),
                 self.configuration.name,
                 readable(started.elapsed()),

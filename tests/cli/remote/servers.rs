@@ -59,8 +59,8 @@ fn shares_the_shop(access: &Access) {
     let (first, second) = (Sandbox::fixture("shop"), Sandbox::fixture("shop"));
     access.forge(&first, &["generate", "--no-open", "--no-binary-cache"]).succeeds();
     let from_source = first.build_and_launch("App");
-    access.forge(&first, &["cache", "warm"]).succeeds();
-    access.forge(&first, PUSH).succeeds();
+    first.append("forge.toml", "\n[cache.remote]\npush = true\n");
+    access.forge(&first, &["cache", "warm"]).succeeds().says("Pushed 7 entries");
     drop(first);
     access.forge(&second, GENERATE).succeeds();
     let targets = ["App", "Catalog", "Checkout", "Core", "CPricing", "Networking"];

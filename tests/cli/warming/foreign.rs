@@ -1,0 +1,84 @@
+//! Foreign builds, which need no Xcode.
+
+use super::*;
+
+/// The script does as `$STEP` says.
+const MANIFEST: &str = r#"
+[targets.Kit]
+dependencies = ["Native"]
+
+[foreign-builds.Native]
+script = 'eval "$STEP"'
+output = { library = "libnative.a" }
+cache-inputs = [{ file = "native.c" }]
+"#;
+const BUILD: &str = r#"printf '!<arch>\n%s' "new $CONFIGURATION" > libnative.a; echo >> ../runs"#;
+const EARLIER: &str = "!<arch>\nearlier";
+
+fn with_earlier_output() -> Sandbox {
+    let sandbox = workspace(MANIFEST, &["Kit"]);
+    sandbox.write("native.c", "// c\n");
+    sandbox.write("libnative.a", EARLIER);
+    sandbox
+}
+
+fn warm(sandbox: &Sandbox, step: &str) -> crate::support::Run {
+    sandbox.run(sandbox.faked(WARM).env("STEP", step))
+}
+
+#[test]
+fn without_xcodebuild_it_warms_foreign_builds_and_says_what_is_missing() {
+    let sandbox = with_earlier_output();
+    insta::assert_snapshot!(sandbox.run(sandbox.command(WARM).env("PATH", &sandbox.home).env("STEP", BUILD)));
+    let library = entry(&sandbox, "Native").join("files/libnative.a");
+    assert_eq!(fs::read_to_string(library).unwrap(), "!<arch>\nnew Debug");
+    sandbox.run(sandbox.command(&["cache", "warm", "Native"]).env("PATH", &sandbox.home)).succeeds();
+}
+
+#[test]
+fn the_script_runs_once_and_xcode_gets_its_binary() {
+    let sandbox = with_earlier_output();
+    let hook = r#"cat "$workspace"/../projects/*/*/project.pbxproj > ../project"#;
+    sandbox.run(sandbox.faked(WARM).env("STEP", BUILD).env("HOOK", hook)).succeeds().says("2 built");
+    assert!(!sandbox.read("../project").contains("PBXAggregateTarget"));
+    warm(&sandbox, BUILD).succeeds();
+    assert_eq!(sandbox.read("../runs"), "\n");
+}
+
+#[test]
+fn sources_that_the_script_generates_are_in_its_consumers_hash() {
+    let sandbox = with_earlier_output();
+    warm(&sandbox, &format!("{BUILD}; echo // > Kit/bindings.swift")).succeeds();
+    assert_eq!(stored(&sandbox), ["Kit", "Native"]);
+}
+
+#[test]
+fn a_script_that_fails_or_writes_nothing_stores_nothing_and_loses_nothing() {
+    let steps = [
+        ("true", "did not make 'libnative.a'"),
+        ("echo half > libnative.a; exit 3", "the foreign build 'Native' failed"),
+        ("echo text > libnative.a", "neither an archive nor"),
+    ];
+    for (step, message) in steps {
+        let sandbox = with_earlier_output();
+        warm(&sandbox, step).fails().says(message).says("still lacks 2 targets: Kit, Native");
+        assert_eq!((entry_count(&sandbox), sandbox.builds().len()), (0, 0));
+        assert_eq!(sandbox.read("libnative.a"), EARLIER);
+    }
+}
+
+#[test]
+fn the_earlier_output_outlives_a_killed_warm() {
+    let sandbox = with_earlier_output();
+    assert_eq!(warm(&sandbox, "kill -9 $PPID").code, None);
+    warm(&sandbox, "exit 1").fails();
+    assert_eq!(sandbox.read("libnative.a"), EARLIER);
+}
+
+#[test]
+fn an_input_that_changes_while_the_script_runs_keeps_its_output_out() {
+    let sandbox = with_earlier_output();
+    let run = warm(&sandbox, &format!("echo // d > native.c; {BUILD}; echo // c > native.c"));
+    run.fails().says("inputs changed meanwhile: Native").says("input native.c");
+    assert_eq!(entry_count(&sandbox), 0);
+}
