@@ -78,9 +78,12 @@ impl Check<'_> {
     }
 
     fn report(&mut self, subject: &str, notes: &mut Notes) {
-        if !self.missing.is_empty() {
-            let paths = short_list(std::mem::take(&mut self.missing));
-            notes.add(subject, format!("not on disk, so left out: {paths}"));
+        let (variable, absent): (Vec<_>, Vec<_>) =
+            std::mem::take(&mut self.missing).into_iter().partition(|path| path.contains("$("));
+        for (paths, reason) in [(variable, "named with a build setting"), (absent, "not on disk")] {
+            if !paths.is_empty() {
+                notes.add(subject, format!("{reason}, so left out: {}", short_list(paths)));
+            }
         }
     }
 }

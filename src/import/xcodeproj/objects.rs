@@ -11,6 +11,9 @@ pub struct Objects<'a> {
     pub project: &'a Node,
     /// The folder of the group that holds each file or group.
     parents: BTreeMap<&'a str, Spot<'a>>,
+    packages: BTreeMap<&'a str, &'a str>,
+    /// The objects in the navigator, by `isa`.
+    shown: BTreeMap<&'a str, Vec<(&'a str, &'a Node)>>,
 }
 
 #[derive(Clone)]
@@ -27,11 +30,14 @@ impl<'a> Objects<'a> {
         let (Some(all), Some(project)) = (all, project) else {
             return Err(archive.error("this is not an Xcode project: it has no root object"));
         };
-        let mut objects = Self { all, project, parents: BTreeMap::new() };
+        let supplied = all.values().filter_map(|it| Some((it.text("productName")?, it.text("package")?)));
+        let packages = supplied.filter(|(_, package)| all.contains_key(*package)).collect();
+        let mut objects = Self { all, project, parents: BTreeMap::new(), shown: BTreeMap::new(), packages };
         let mut seen = BTreeSet::new();
         let mut waiting: Vec<&str> = project.text("mainGroup").into_iter().collect();
         while let Some(id) = waiting.pop() {
             let Some(group) = all.get(id).filter(|_| seen.insert(id)) else { continue };
+            objects.shown.entry(group.text("isa").unwrap_or_default()).or_default().push((id, group));
             let folder = objects.spot(id);
             for child in group.list("children").iter().filter_map(Node::as_text) {
                 objects.parents.entry(child).or_insert_with(|| folder.clone());
@@ -58,8 +64,12 @@ impl<'a> Objects<'a> {
 
     /// Everything of one kind in the navigator.
     pub fn shown(&self, isa: &str) -> Vec<(&'a str, &'a Node)> {
-        let objects = self.parents.keys().filter_map(|&id| Some((id, self.get(id)?)));
-        objects.filter(|(_, object)| object.text("isa") == Some(isa)).collect()
+        self.shown.get(isa).cloned().unwrap_or_default()
+    }
+
+    /// The id of the package that supplies a product.
+    pub fn package_of(&self, product: &str) -> Option<&'a str> {
+        self.packages.get(product).copied()
     }
 
     pub fn spot(&self, id: &str) -> Spot<'a> {

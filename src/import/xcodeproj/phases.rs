@@ -119,9 +119,11 @@ impl<'a> Reader<'a> {
     fn package_product(&self, owner: &Node) -> Option<Item> {
         let product = self.objects.one(owner, "productRef")?;
         let name = product.text("productName")?;
+        // A product may be listed twice, and only once with its package.
+        let package = self.objects.package_of(name).and_then(|id| self.package_names.get(id));
         Some(Item::PackageProduct {
             name: name.trim_start_matches("plugin:").to_owned(),
-            package: product.text("package").and_then(|id| self.package_names.get(id)).cloned(),
+            package: package.cloned(),
             plugin: name.starts_with("plugin:"),
         })
     }

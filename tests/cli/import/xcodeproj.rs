@@ -97,6 +97,26 @@ fn a_group_that_holds_itself_is_read_once() {
 }
 
 #[test]
+fn a_product_that_is_listed_twice_is_one_dependency() {
+    let sandbox = notes();
+    let plain = imported(&sandbox);
+    let again = "l4 = {isa = PBXBuildFile; productRef = again; }; \
+        again = {isa = XCSwiftPackageProductDependency; productName = Markdown; };";
+    sandbox.edit(PBXPROJ, "(l1, l2, l3); };", &format!("(l1, l2, l3, l4); }}; {again}"));
+    assert_eq!(imported(&sandbox), plain);
+}
+
+#[test]
+fn a_path_with_a_build_setting_is_listed_as_such() {
+    let sandbox = notes();
+    sandbox.edit(PBXPROJ, "path = Gone.swift", "path = \"$(FLAVOR).swift\"");
+    sandbox
+        .forge(&["import"])
+        .succeeds()
+        .says("named with a build setting, so left out: Notes/$(FLAVOR).swift");
+}
+
+#[test]
 fn a_merge_conflict_is_located_and_nothing_is_written() {
     let sandbox = notes();
     sandbox.edit(PBXPROJ, "\tobjectVersion", "<<<<<<< HEAD\n\tobjectVersion");
