@@ -22,6 +22,9 @@ pub fn add_bundle_accessors(graph: &mut Graph, _: &Context) -> Vec<Effect> {
         if target.has_swift() {
             let text = bundle.map_or(OWN_BUNDLE.to_owned(), |name| SEPARATE_BUNDLE.replace("{bundle}", name));
             add_swift(graph, id, target, "ForgeBundle", text, patch);
+            // Without this, `#bundle` is an error in a static framework, and the app in a library.
+            let conditions = bundle.map(|_| "SWIFT_MODULE_RESOURCE_BUNDLE_AVAILABLE".to_owned());
+            patch.append("SWIFT_ACTIVE_COMPILATION_CONDITIONS", conditions);
             // Xcode's generated symbols use `Bundle.module` only under this condition.
             if bundle.is_some() && graph[target.project].package.is_none() && has_catalogs(target) {
                 patch.append("SWIFT_ACTIVE_COMPILATION_CONDITIONS", ["SWIFT_PACKAGE".to_owned()]);
