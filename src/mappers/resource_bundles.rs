@@ -60,7 +60,11 @@ fn compiles_to_resource(path: &FilePath) -> bool {
 
 /// A model gives the bundle its compiled form and the owner its generated classes.
 fn is_model(path: &FilePath) -> bool {
-    matches!(path.extension(), "xcdatamodeld" | "xcdatamodel" | "xcmappingmodel" | "mlmodel" | "mlpackage")
+    matches!(path.extension(), "xcdatamodeld" | "xcdatamodel" | "xcmappingmodel") || is_core_ml(path)
+}
+
+fn is_core_ml(path: &FilePath) -> bool {
+    matches!(path.extension(), "mlmodel" | "mlpackage")
 }
 
 fn is_resource_member(path: &FilePath) -> bool {
@@ -99,7 +103,24 @@ fn move_resources(owner: &mut Target, name: &str) -> Target {
     if owner.has_code() {
         keep_generated_symbols(owner, &bundle);
     }
+    share_core_ml(owner, &mut bundle);
     bundle
+}
+
+/// Core ML's compiler has settings of its own for the same division of work. Left to itself it would
+/// generate classes in the bundle too, and fail for want of a language.
+fn share_core_ml(owner: &mut Target, bundle: &mut Target) {
+    let models = bundle.resources.extract_if(.., |resource| is_core_ml(&resource.path) && !resource.folder);
+    let models: Vec<Source> = models.map(as_source).collect();
+    if models.is_empty() {
+        return;
+    }
+    bundle.sources.extend(models);
+    bundle.sources.sort_by(|a, b| a.path.cmp(&b.path));
+    bundle.settings.base.insert("COREML_CODEGEN_LANGUAGE".into(), "None".into());
+    for target in [owner, bundle] {
+        target.settings.base.entry("COREML_COMPILER_CONTAINER".into()).or_insert("swift-package".into());
+    }
 }
 
 fn as_source(resource: Resource) -> Source {
