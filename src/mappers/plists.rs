@@ -3,9 +3,9 @@
 use plist::{Dictionary, Value};
 use rustc_hash::FxHashMap;
 
-use super::{Context, owns, patch_targets};
+use super::{Context, Patch, owns, patch_targets};
 use crate::effects::Effect;
-use crate::graph::{Graph, NodeId, Platform, PlatformSet, PlistSource, Product, Target};
+use crate::graph::{Graph, Node, NodeId, Platform, PlatformSet, PlistSource, Product, Target, substitute};
 
 pub fn write_plists(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let mut parents: FxHashMap<NodeId, NodeId> = FxHashMap::default();
@@ -25,7 +25,9 @@ pub fn write_plists(graph: &mut Graph, context: &Context) -> Vec<Effect> {
             _ => None,
         };
         if let Some(own_keys) = own_keys {
-            let mut keys = default_keys(target, parents.get(&id).and_then(|&parent| graph[parent].target()));
+            let parent = parents.get(&id).filter(|_| is_watch_app(target));
+            let companion = parent.and_then(|&parent| companion_id(graph, &graph[parent], patch));
+            let mut keys = default_keys(target, companion);
             keys.extend(own_keys);
             let path = derived.child("InfoPlists").child(&format!("{name}-Info.plist"));
             patch.info_plist = Some(PlistSource::File(path.clone()));
@@ -67,7 +69,32 @@ fn has_own_plist_settings(graph: &Graph, target: &Target) -> bool {
     })
 }
 
-fn default_keys(target: &Target, parent: Option<&Target>) -> Dictionary {
+fn is_watch_app(target: &Target) -> bool {
+    target.product == Product::App && target.platform_set() == PlatformSet::only(Platform::WatchOs)
+}
+
+/// A watch app installs only if it names its iPhone app's bundle id, which a beta often changes.
+fn companion_id(graph: &Graph, parent: &Node, patch: &mut Patch) -> Option<String> {
+    const KEY: &str = "COMPANION_APP_BUNDLE_IDENTIFIER";
+    let app = parent.target()?;
+    let id_in = |configuration: &str| {
+        let value = |key, default| app.settings.seen_from_outside(key, default, &parent.name, configuration);
+        let name = value("PRODUCT_NAME", &app.product_name);
+        let label = name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "-");
+        let id = substitute(&value("PRODUCT_BUNDLE_IDENTIFIER", &app.bundle_id), "PRODUCT_NAME", &name);
+        substitute(&id, "PRODUCT_NAME:rfc1034identifier", &label)
+    };
+    let ids: Vec<String> = graph.configurations.iter().map(|each| id_in(&each.name)).collect();
+    if ids.iter().all(|id| *id == ids[0]) {
+        return ids.into_iter().next();
+    }
+    for (configuration, id) in graph.configurations.iter().zip(ids) {
+        patch.settings.insert(format!("{KEY}[config={}]", configuration.name), id.into());
+    }
+    Some(format!("$({KEY})"))
+}
+
+fn default_keys(target: &Target, companion: Option<String>) -> Dictionary {
     let package_type = match target.product {
         product if !product.is_wrapper() => return Dictionary::new(),
         Product::App | Product::AppClip => "APPL",
@@ -88,13 +115,20 @@ fn default_keys(target: &Target, parent: Option<&Target>) -> Dictionary {
     if target.product != Product::Bundle || target.has_code() {
         set("CFBundleExecutable", "$(EXECUTABLE_NAME)".into());
     }
+    // iOS refuses to install an extension without one.
+    if target.product.is_app_extension() || target.product == Product::AppClip || is_watch_app(target) {
+        set("CFBundleDisplayName", "$(PRODUCT_NAME)".into());
+    }
+    if target.product == Product::Xpc {
+        set("XPCService", Dictionary::from_iter([("ServiceType", "Application")]).into());
+    }
     if target.product.is_app() {
-        app_keys(target, parent, &mut set);
+        app_keys(target, companion, &mut set);
     }
     keys
 }
 
-fn app_keys(target: &Target, parent: Option<&Target>, set: &mut impl FnMut(&str, Value)) {
+fn app_keys(target: &Target, companion: Option<String>, set: &mut impl FnMut(&str, Value)) {
     let platforms = target.platform_set();
     let strings = |items: &[&str]| Value::Array(items.iter().map(|&item| item.into()).collect());
     if platforms.contains(Platform::Ios) || platforms.contains(Platform::MacCatalyst) {
@@ -125,8 +159,8 @@ fn app_keys(target: &Target, parent: Option<&Target>, set: &mut impl FnMut(&str,
         }
     } else if platforms == PlatformSet::only(Platform::WatchOs) {
         set("WKApplication", true.into());
-        match parent {
-            Some(parent) => set("WKCompanionAppBundleIdentifier", parent.bundle_id.as_str().into()),
+        match companion {
+            Some(id) => set("WKCompanionAppBundleIdentifier", id.into()),
             None => set("WKWatchOnly", true.into()),
         }
     }

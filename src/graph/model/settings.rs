@@ -141,6 +141,29 @@ impl SettingsStack {
             || self.configurations.get(configuration).is_some_and(|own| own.settings.contains_key(key))
             || self.xcconfig(configuration).is_some_and(|file| file.keys.contains(key))
     }
+
+    /// A target's value for `key` in one configuration, in words that mean the same in another target.
+    pub fn seen_from_outside(&self, key: &str, default: &str, target: &str, configuration: &str) -> String {
+        let settings = self.resolved(configuration);
+        let assignments = self.xcconfig(configuration).map_or(&[][..], |file| &file.assignments);
+        let own_value = |key: &str| {
+            let assigned = assignments.iter().rfind(|assignment| assignment.key == key);
+            settings.get(key).map(Setting::joined).or(assigned.map(|assignment| assignment.value.clone()))
+        };
+        let given = own_value(key).unwrap_or_else(|| INHERITED.into());
+        let mut value = Setting::from(given).over(&default.into()).joined();
+        // What only this target defines is spelled out; the project's settings expand alike in others.
+        let own_keys = settings.keys().chain(assignments.iter().map(|assignment| &assignment.key));
+        for other in own_keys.filter(|other| *other != key) {
+            value = substitute(&value, other, &own_value(other).unwrap_or_default());
+        }
+        substitute(&value, "TARGET_NAME", target)
+    }
+}
+
+/// Puts `value` in the place of references to the setting `key`.
+pub fn substitute(text: &str, key: &str, value: &str) -> String {
+    text.replace(&format!("$({key})"), value).replace(&format!("${{{key}}}"), value)
 }
 
 #[derive(Clone, Debug, Default)]

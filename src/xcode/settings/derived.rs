@@ -1,9 +1,7 @@
 //! Settings that restate the model: names, platforms, files and the test host.
 
 use super::Layer;
-use crate::graph::{
-    Deployment, Graph, ModuleMap, Node, Platform, PlatformSet, PlistSource, Product, Setting, Target,
-};
+use crate::graph::{Deployment, Graph, ModuleMap, Node, Platform, PlatformSet, PlistSource, Product, Target};
 use crate::xcode::pbxproj::is_embedded_by_script;
 
 pub fn of_target(graph: &Graph, target: &Target, configuration: &str) -> Layer {
@@ -123,7 +121,8 @@ fn files(layer: &mut Layer, graph: &Graph, target: &Target) {
 fn test_host(layer: &mut Layer, tests: &Target, host: &Node, configuration: &str) {
     layer.set("TEST_TARGET_NAME", host.name.as_str());
     if let (Product::UnitTests, Some(app)) = (tests.product, host.target()) {
-        let name = built_name(&host.name, app, configuration);
+        let name =
+            app.settings.seen_from_outside("PRODUCT_NAME", &app.product_name, &host.name, configuration);
         let bundle = app.product.file_name(&name);
         layer.set(
             "TEST_HOST",
@@ -131,27 +130,4 @@ fn test_host(layer: &mut Layer, tests: &Target, host: &Node, configuration: &str
         );
         layer.set("BUNDLE_LOADER", "$(TEST_HOST)");
     }
-}
-
-/// The app's `PRODUCT_NAME` in one configuration, in words that mean the same in another target.
-fn built_name(target_name: &str, app: &Target, configuration: &str) -> String {
-    const KEY: &str = "PRODUCT_NAME";
-    let settings = app.settings.resolved(configuration);
-    let assignments = app.settings.xcconfig(configuration).map_or(&[][..], |file| &file.assignments);
-    let own_value = |key: &str| {
-        let assigned = assignments.iter().rfind(|assignment| assignment.key == key);
-        settings.get(key).map(Setting::joined).or(assigned.map(|assignment| assignment.value.clone()))
-    };
-    let Some(given) = own_value(KEY) else { return app.product_name.clone() };
-    let mut name = Setting::from(given).over(&app.product_name.as_str().into()).joined();
-    // What only the app defines is spelled out; the project's settings expand alike in the tests.
-    let own_keys = settings.keys().chain(assignments.iter().map(|assignment| &assignment.key));
-    for key in own_keys.filter(|key| *key != KEY) {
-        name = substitute(&name, key, &own_value(key).unwrap_or_default());
-    }
-    substitute(&name, "TARGET_NAME", target_name)
-}
-
-fn substitute(text: &str, key: &str, value: &str) -> String {
-    text.replace(&format!("$({key})"), value).replace(&format!("${{{key}}}"), value)
 }
