@@ -37,13 +37,17 @@ fn wiring(graph: &Graph, context: &Context, id: NodeId, target: &Target, visible
         |id: NodeId| graph[id].binary().is_some_and(|binary| binary.form == BinaryForm::XcFramework);
     let is_package = |id: NodeId| matches!(graph[id].kind, NodeKind::Package(_));
 
-    // Across projects Xcode finds the order by itself, from the products that phases mention.
+    // Across projects Xcode finds the order by itself, from the products that phases mention. It
+    // does not find a part that is built for another platform, as a watch app is.
     let is_explicit = |found: &Use| {
         let node = &graph[found.node];
         node.project() == Some(target.project)
             || target.product == Product::Aggregate
             || node.target().is_none_or(|other| {
-                !other.has_code() || matches!(other.product, Product::Macro | Product::Bundle)
+                let is_nested = parts.nested.iter().any(|part| part.node == found.node);
+                (is_nested && !other.platform_set().covers(found.platforms))
+                    || !other.has_code()
+                    || matches!(other.product, Product::Macro | Product::Bundle)
             })
     };
     let (mut prerequisites, elsewhere): (Vec<Use>, Vec<Use>) =

@@ -4,7 +4,7 @@ use super::build_files::print_platform_filter;
 use super::objects::{Isa, Objects};
 use super::printer::Label;
 use super::{Context, file_types, files, groups, packages};
-use crate::graph::{NodeId, ProjectId, Use};
+use crate::graph::{NodeId, ProjectId, Target, Use};
 use crate::xcode::id::Id;
 
 /// Prints one target's dependencies.
@@ -66,27 +66,68 @@ fn proxy(
 /// A project that holds a dependency of one of this project's targets.
 pub struct OtherProject {
     id: Id,
+    /// Its project object, in its own file.
+    root: Id,
     name: String,
 }
 
 impl OtherProject {
     fn new(context: &Context, project: ProjectId) -> Self {
         let name = [&context.graph[project].name, ".xcodeproj"].concat();
-        Self { id: context.root.with(context.catalog.project_id(project)), name }
+        let root = context.catalog.project_id(project);
+        Self { id: context.root.with(root), root, name }
     }
 
     pub fn file(&self) -> Label<'_> {
         Label::new(self.id, &self.name)
     }
 
-    /// Where Xcode lists the other project's products. No phase refers to them through it.
+    /// Where Xcode lists the other project's products.
     pub fn products(&self) -> Label<'static> {
         Label::new(self.id.child("products"), "Products")
     }
 }
 
+/// Nested products of other projects that are explicit dependencies too. A plain reference would look
+/// for them in this target's products folder, and a watch app is built into another.
+pub fn proxied_products(context: &Context) -> Vec<NodeId> {
+    let is_proxied = |target: &Target, node: NodeId| {
+        context.graph[node].is_in_project()
+            && context.graph[node].project() != Some(context.id)
+            && target.mapped.wiring.prerequisites.iter().any(|used| used.node == node)
+    };
+    context.collect_nodes(|target| {
+        target.mapped.wiring.nested.iter().map(|used| used.node).filter(move |&node| is_proxied(target, node))
+    })
+}
+
+fn product_proxy<'a>(
+    context: &Context<'a>,
+    objects: &mut Objects,
+    other: &OtherProject,
+    node: NodeId,
+) -> Label<'a> {
+    let label = context.product_label(node);
+    let remote = Label::new(label.id.child("proxy"), "PBXContainerItemProxy");
+    objects.add(Isa::PBXContainerItemProxy, remote, |printer| {
+        printer.reference("containerPortal", other.file());
+        printer.text("proxyType", "2");
+        printer.id("remoteGlobalIDString", other.root.with(context.catalog.entry(node).key));
+        printer.text("remoteInfo", &context.graph[node].name);
+    });
+    objects.add(Isa::PBXReferenceProxy, label, |printer| {
+        if let Some(types) = context.graph[node].product().and_then(file_types::of_product) {
+            printer.text("fileType", types.file);
+        }
+        printer.text("path", label.name);
+        printer.reference("remoteRef", remote);
+        printer.text("sourceTree", "BUILT_PRODUCTS_DIR");
+    });
+    label
+}
+
 pub fn print_other_projects(context: &Context, objects: &mut Objects) -> Vec<OtherProject> {
-    let graph = context.graph;
+    let (graph, proxied) = (context.graph, proxied_products(context));
     let nodes =
         context.collect_nodes(|target| target.mapped.wiring.prerequisites.iter().map(|used| used.node));
     let built = nodes.into_iter().filter(|&node| graph[node].is_in_project());
@@ -98,7 +139,9 @@ pub fn print_other_projects(context: &Context, objects: &mut Objects) -> Vec<Oth
         let other = OtherProject::new(context, project);
         let (path, tree) = context.locate(&graph[project].bundle());
         files::reference(objects, other.file(), file_types::of_file(&other.name), &path, tree);
-        groups::virtual_group(objects, other.products(), &[]);
+        let its_own = proxied.iter().filter(|&&node| graph[node].project() == Some(project));
+        let products: Vec<_> = its_own.map(|&node| product_proxy(context, objects, &other, node)).collect();
+        groups::virtual_group(objects, other.products(), &products);
         other
     };
     projects.into_iter().map(print).collect()

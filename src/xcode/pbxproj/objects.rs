@@ -25,9 +25,10 @@ classes! {
     PBXAggregateTarget, PBXBuildFile, PBXContainerItemProxy, PBXCopyFilesBuildPhase, PBXFileReference,
     PBXFileSystemSynchronizedBuildFileExceptionSet, PBXFileSystemSynchronizedRootGroup,
     PBXFrameworksBuildPhase, PBXGroup, PBXHeadersBuildPhase, PBXNativeTarget, PBXProject,
-    PBXResourcesBuildPhase, PBXShellScriptBuildPhase, PBXSourcesBuildPhase, PBXTargetDependency,
-    PBXVariantGroup, XCBuildConfiguration, XCConfigurationList, XCLocalSwiftPackageReference,
-    XCRemoteSwiftPackageReference, XCSwiftPackageProductDependency, XCVersionGroup
+    PBXReferenceProxy, PBXResourcesBuildPhase, PBXShellScriptBuildPhase, PBXSourcesBuildPhase,
+    PBXTargetDependency, PBXVariantGroup, XCBuildConfiguration, XCConfigurationList,
+    XCLocalSwiftPackageReference, XCRemoteSwiftPackageReference, XCSwiftPackageProductDependency,
+    XCVersionGroup
 }
 
 /// How many objects one thread copies at a time.

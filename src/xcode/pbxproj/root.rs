@@ -99,7 +99,10 @@ fn print_navigator(
     let folders = synchronized::folders(context);
     let mut children = groups::print(context, objects, navigator::items(context, &folders));
 
-    let linked = products::print_others(context, objects, &context.collect_nodes(products::in_phases));
+    let (mut used, proxied) =
+        (context.collect_nodes(products::in_phases), dependencies::proxied_products(context));
+    used.retain(|node| !proxied.contains(node));
+    let linked = products::print_others(context, objects, &used);
     let projects = others.iter().map(OtherProject::file).collect();
     for (label, members) in
         [(named("/projects", "Projects"), projects), (named("/linked", "Frameworks"), linked)]
