@@ -4,6 +4,8 @@ use super::{Context, patch_targets, sorted};
 use crate::effects::Effect;
 use crate::graph::{Graph, Product, Target, quote_word};
 
+const KEY: &str = "SWIFT_LOAD_BINARY_MACROS";
+
 pub fn is_macro(target: &Target) -> bool {
     target.product == Product::Macro
 }
@@ -12,16 +14,22 @@ pub fn is_macro(target: &Target) -> bool {
 pub fn load_macros(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let visible = context.visible(graph);
     patch_targets(graph, |graph, id, target, patch| {
-        let nodes = visible[id.index()].iter().map(|found| &graph[found.node]);
-        let plugins = nodes.filter_map(|node| {
-            let plugin = node.target().filter(|other| is_macro(other))?;
+        let mut everywhere = Vec::new();
+        for found in &visible[id.index()] {
+            let node = &graph[found.node];
+            let Some(plugin) = node.target().filter(|other| is_macro(other)) else { continue };
             let path = match node.binary() {
                 Some(binary) => graph.setting_path(target.project, &binary.path),
                 // Where macOS products go, whichever platform is being built for.
                 None => format!("$(BUILD_DIR)/$(CONFIGURATION)/{}", plugin.file_name()),
             };
-            Some(quote_word(&format!("{path}#{}", plugin.module_name())))
-        });
-        patch.append("SWIFT_LOAD_BINARY_MACROS", sorted(plugins));
+            let element = quote_word(&format!("{path}#{}", plugin.module_name()));
+            // Xcode makes each plugin an input of the compiler, so it may be named only where it is built.
+            match found.platforms.covers(target.platform_set()) {
+                true => everywhere.push(element),
+                false => patch.append_on(found.platforms, KEY, &[element]),
+            }
+        }
+        patch.append(KEY, sorted(everywhere));
     })
 }

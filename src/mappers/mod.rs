@@ -10,6 +10,7 @@ mod schemes;
 mod search_paths;
 mod wiring;
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -17,7 +18,10 @@ use rayon::prelude::*;
 pub use self::focus::kept_by_focus;
 pub use self::resource_bundles::split_resource_bundles;
 use crate::effects::Effect;
-use crate::graph::{Graph, Linking, NodeId, NodeKind, PlistSource, Presence, Settings, Source, Target, Use};
+use crate::graph::{
+    Graph, Linking, NodeId, NodeKind, Platform, PlatformSet, PlistSource, Presence, Settings, Source, Target,
+    Use,
+};
 
 type Pass = fn(&mut Graph, &Context) -> Vec<Effect>;
 
@@ -72,6 +76,8 @@ impl Context<'_> {
 struct Patch {
     settings: Settings,
     appended: Vec<(&'static str, Vec<String>)>,
+    /// The same for one SDK: its name, the key and the elements.
+    appended_by_sdk: BTreeSet<(&'static str, &'static str, Vec<String>)>,
     sources: Vec<Source>,
     info_plist: Option<PlistSource>,
     entitlements: Option<PlistSource>,
@@ -82,6 +88,19 @@ impl Patch {
     fn append(&mut self, key: &'static str, elements: impl IntoIterator<Item = String>) {
         self.appended.push((key, elements.into_iter().collect()));
     }
+
+    /// Appends one argument, which may be several elements, only when building for these platforms.
+    fn append_on(&mut self, platforms: PlatformSet, key: &'static str, elements: &[String]) {
+        let sdks = platforms.iter().flat_map(Platform::sdks);
+        self.appended_by_sdk.extend(sdks.map(|&sdk| (sdk, key, elements.to_vec())));
+    }
+}
+
+/// Whether this is a vendored or foreign binary for only some of the target's platforms. Another
+/// platform's may have the same name, so neither may be on the other's search paths.
+fn is_conditional_binary(graph: &Graph, target: &Target, found: &Use) -> bool {
+    matches!(graph[found.node].kind, NodeKind::Prebuilt(_) | NodeKind::Foreign(_))
+        && !found.platforms.covers(target.platform_set())
 }
 
 /// Patches every target that is still in its project.
@@ -102,6 +121,9 @@ fn patch_targets(
         let Some(target) = graph[id].target_mut() else { continue };
         target.mapped.settings.append(&mut patch.settings);
         patch.appended.into_iter().for_each(|(key, elements)| target.mapped.append(key, elements));
+        for (sdk, key, elements) in patch.appended_by_sdk {
+            target.mapped.append(format!("{key}[sdk={sdk}*]"), elements);
+        }
         for source in patch.sources {
             let at = target.sources.partition_point(|other| other.path < source.path);
             target.sources.insert(at, source);

@@ -3,10 +3,10 @@
 //! A target from the cache is described by the same files in the checkout as one built from source.
 //! They went into its hash, so they are the ones it was built with.
 
-use super::{Context, Patch, owns, patch_targets, sorted};
+use super::{Context, Patch, is_conditional_binary, owns, patch_targets, sorted};
 use crate::base::path::FilePath;
 use crate::effects::Effect;
-use crate::graph::{Graph, ModuleMap, NodeId, Presence, Target, identifier, quote_word, quoted};
+use crate::graph::{Graph, ModuleMap, NodeId, PlatformSet, Presence, Target, identifier, quote_word, quoted};
 
 const FOLDER: &str = "ModuleMaps";
 
@@ -20,11 +20,16 @@ pub fn expose_modules(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let exports: Vec<Exports> = graph.ids().map(|id| Exports::of(graph, id)).collect();
     let mut effects = patch_targets(graph, |graph, id, target, patch| {
         let own = &exports[id.index()];
-        let below = visible[id.index()]
-            .iter()
-            .map(|found| &exports[found.node.index()])
-            .filter(|found| !found.is_empty());
-        let below: Vec<&Exports> = below.collect();
+        let mut below: Vec<&Exports> = Vec::new();
+        for found in &visible[id.index()] {
+            match &exports[found.node.index()] {
+                theirs if theirs.is_empty() => {}
+                theirs if is_conditional_binary(graph, target, found) => {
+                    theirs.expose_on(found.platforms, graph, target, patch)
+                }
+                theirs => below.push(theirs),
+            }
+        }
         let spelled = |path: &FilePath| quote_word(&graph.setting_path(target.project, path));
         // Its own headers come first, so that a dependency's of the same name cannot shadow them.
         let others = sorted(below.iter().flat_map(|found| &found.header_folders));
@@ -96,6 +101,21 @@ impl Exports {
             exports.module = map.map(|map| (target.module_name(), map));
         }
         exports
+    }
+
+    fn expose_on(&self, platforms: PlatformSet, graph: &Graph, target: &Target, patch: &mut Patch) {
+        let spelled = |path| graph.setting_path(target.project, path);
+        for folder in &self.header_folders {
+            patch.append_on(platforms, "HEADER_SEARCH_PATHS", &[quote_word(&spelled(folder))]);
+        }
+        if let Some(folder) = &self.swift_folder {
+            patch.append_on(platforms, "SWIFT_INCLUDE_PATHS", &[quote_word(&spelled(folder))]);
+        }
+        if let Some((_, map)) = &self.module {
+            let flags = ["-Xcc".to_owned(), format!("-fmodule-map-file={}", quoted(&spelled(map)))];
+            patch.append_on(platforms, "OTHER_CFLAGS", &flags[1..]);
+            patch.append_on(platforms, "OTHER_SWIFT_FLAGS", &flags);
+        }
     }
 
     fn is_empty(&self) -> bool {

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Context, Patch, owns, patch_targets, sorted};
+use super::{Context, Patch, is_conditional_binary, owns, patch_targets, sorted};
 use crate::base::path::FilePath;
 use crate::effects::Effect;
 use crate::graph::{
-    Binary, BinaryForm, Graph, Linkage, NodeId, NodeKind, Product, Target, quote_word, quoted,
+    Binary, BinaryForm, Graph, Linkage, NodeId, NodeKind, Product, Target, Use, quote_word, quoted,
 };
 
 const FOLDER: &str = "FrameworkSearchPaths";
@@ -36,8 +36,11 @@ pub fn add_search_paths(graph: &mut Graph, context: &Context) -> Vec<Effect> {
         .map(|binary| binary.as_ref().map(|binary| Place { binary, folder: binary.path.parent() }))
         .collect();
     let mut effects = patch_targets(graph, |graph, id, target, patch| {
-        let reached =
-            sorted(visible[id.index()].iter().chain(&target.mapped.wiring.links).map(|found| found.node));
+        let uses = visible[id.index()].iter().chain(&target.mapped.wiring.links);
+        let (conditional, everywhere): (Vec<&Use>, Vec<&Use>) =
+            uses.partition(|found| is_conditional_binary(graph, target, found));
+        conditional.into_iter().for_each(|found| add_conditional_paths(graph, target, found, patch));
+        let reached = sorted(everywhere.iter().map(|found| found.node));
         if reached
             .iter()
             .any(|&id| matches!(graph[id].kind, NodeKind::Sdk) && is_testing_sdk(&graph[id].name))
@@ -66,19 +69,30 @@ pub fn add_search_paths(graph: &mut Graph, context: &Context) -> Vec<Effect> {
             add_swift_flags(graph, id, target, &reached, patch);
         }
         if runs_in_place(target) {
-            // Xcode unpacks an xcframework into the products folder, but leaves these where they are.
-            let stays = |binary: &Binary| {
-                binary.linkage == Linkage::Dynamic && binary.form != BinaryForm::XcFramework
-            };
             let beside = (!target.product.is_wrapper()).then(|| "@executable_path".to_owned());
             patch.append(
                 "LD_RUNPATH_SEARCH_PATHS",
-                beside.into_iter().chain(folders(&stays).into_iter().map(spelled)),
+                beside.into_iter().chain(folders(&is_loaded_where_it_lies).into_iter().map(spelled)),
             );
         }
     });
     effects.extend(owns(graph, FOLDER, &["*.resp", "Swift/*/*.framework"]));
     effects
+}
+
+fn add_conditional_paths(graph: &Graph, target: &Target, found: &Use, patch: &mut Patch) {
+    let Some(binary) = graph[found.node].binary() else { return };
+    let folder = [quote_word(&graph.setting_path(target.project, &binary.path.parent()))];
+    let key = if is_framework(binary) { "FRAMEWORK_SEARCH_PATHS" } else { "LIBRARY_SEARCH_PATHS" };
+    patch.append_on(found.platforms, key, &folder);
+    if runs_in_place(target) && is_loaded_where_it_lies(binary) {
+        patch.append_on(found.platforms, "LD_RUNPATH_SEARCH_PATHS", &folder);
+    }
+}
+
+/// Xcode unpacks an xcframework into the products folder, but leaves other binaries where they are.
+fn is_loaded_where_it_lies(binary: &Binary) -> bool {
+    binary.linkage == Linkage::Dynamic && binary.form != BinaryForm::XcFramework
 }
 
 fn is_framework(binary: &Binary) -> bool {

@@ -104,13 +104,20 @@ fn clip_entitlements(name: &str, target: &Target) -> Option<Diagnostic> {
 /// Everything for one platform is built into one folder, and one name can be only one module.
 pub fn clashing_products(graph: &Graph, diagnostics: &mut Diagnostics) {
     let mut seen: FxHashMap<String, Vec<(NodeId, PlatformSet)>> = FxHashMap::default();
+    // A binary has no platforms of its own, but there may be one of a name for each.
+    let mut used_on = vec![PlatformSet::NONE; graph.nodes.len()];
+    for (id, target) in graph.targets() {
+        for edge in &graph[id].dependencies {
+            used_on[edge.to.index()] = used_on[edge.to.index()] | (edge.platforms & target.platform_set());
+        }
+    }
     for id in graph.ids() {
         let (file, platforms) = match (graph[id].target(), graph[id].binary()) {
             (Some(target), _) if target.product != Product::Aggregate && !target.is_hollow() => {
                 (target.file_name(), target.platform_set())
             }
             (None, Some(binary)) => {
-                (binary.path.name().replace(".xcframework", ".framework"), PlatformSet::ALL)
+                (binary.path.name().replace(".xcframework", ".framework"), used_on[id.index()])
             }
             _ => continue,
         };

@@ -1,5 +1,6 @@
 //! A target that Xcode builds. Every list of files is sorted by path and has no repeats.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::{
@@ -304,16 +305,16 @@ pub struct Mapped {
     /// Settings that the user's own override, as they override defaults.
     pub settings: Settings,
     /// Elements appended to list settings in every configuration, after the user's, so that no
-    /// override can lose them. They are in Xcode's syntax already.
-    pub appended: BTreeMap<&'static str, Vec<String>>,
+    /// override can lose them. They are in Xcode's syntax already. A key may carry a condition.
+    pub appended: BTreeMap<Cow<'static, str>, Vec<String>>,
     pub wiring: Wiring,
 }
 
 impl Mapped {
-    pub fn append(&mut self, key: &'static str, elements: impl IntoIterator<Item = String>) {
+    pub fn append(&mut self, key: impl Into<Cow<'static, str>>, elements: impl IntoIterator<Item = String>) {
         let mut elements = elements.into_iter().peekable();
         if elements.peek().is_some() {
-            self.appended.entry(key).or_default().extend(elements);
+            self.appended.entry(key.into()).or_default().extend(elements);
         }
     }
 }

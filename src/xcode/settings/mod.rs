@@ -132,7 +132,8 @@ impl<'a> Resolved<'a> {
     }
 
     fn append(&mut self, mapped: &'a Mapped) {
-        for (&key, elements) in &mapped.appended {
+        for (key, elements) in &mapped.appended {
+            let key: &str = key;
             let inherited = || Value { setting: Cow::Owned(INHERITED.into()), appended: Vec::new() };
             self.0.entry(key).or_insert_with(inherited);
             for (&other, value) in self.0.range_mut(key..).take_while(|(other, _)| other.starts_with(key)) {
