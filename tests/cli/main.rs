@@ -3,6 +3,7 @@
 #![allow(dead_code)]
 
 mod building;
+mod features;
 mod generate;
 mod graph;
 mod hashing;

@@ -1,7 +1,7 @@
 //! Building and running generated workspaces with whatever `xcodebuild` is on PATH.
 
 use std::env::consts::OS;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use super::{Run, Sandbox};
@@ -28,6 +28,14 @@ impl Sandbox {
         self.xcodebuild(scheme, &["build"]).succeeds()
     }
 
+    /// Builds for a platform as `-destination` spells it, such as `macOS` or `tvOS Simulator`.
+    #[track_caller]
+    pub fn build_for(&self, scheme: &str, platform: &str) -> Run {
+        let generic = if platform == "macOS" { "" } else { "generic/" };
+        self.xcodebuild(scheme, &["-destination", &format!("{generic}platform={platform}"), "build"])
+            .succeeds()
+    }
+
     pub fn workspace(&self) -> PathBuf {
         let mut entries = self.root.read_dir().unwrap().map(|entry| entry.unwrap().path());
         entries.find(|path| path.extension().is_some_and(|e| e == "xcworkspace")).expect("a workspace")
@@ -46,7 +54,12 @@ impl Sandbox {
 
     /// A product of a Debug build for the simulator.
     pub fn product(&self, name: &str) -> PathBuf {
-        self.derived_data().join("Build/Products/Debug-iphonesimulator").join(name)
+        self.products("Debug-iphonesimulator").join(name)
+    }
+
+    /// A products folder, such as `Debug` for macOS or `Release-iphonesimulator`.
+    pub fn products(&self, folder: &str) -> PathBuf {
+        self.derived_data().join("Build/Products").join(folder)
     }
 
     /// Builds an iOS app whose `main` prints and returns, runs it, and gives what it printed.
@@ -58,14 +71,41 @@ impl Sandbox {
 
     #[track_caller]
     pub fn launch(&self, app: &str) -> String {
-        let bundle = self.product(&format!("{app}.app"));
-        let mut command = Command::new(if OS == "macos" { "xcrun" } else { "launch" });
-        if OS == "macos" {
-            command.args(["simctl", "spawn", "--standalone", &simulator()]).arg(bundle.join(app));
+        self.execute(&self.product(&format!("{app}.app")), &[])
+    }
+
+    /// Runs a tool or a bundle that was built for macOS or the iOS simulator, and gives what it printed.
+    #[track_caller]
+    pub fn execute(&self, product: &Path, arguments: &[&str]) -> String {
+        let name = product.file_stem().unwrap();
+        let mut command;
+        if OS != "macos" {
+            command = Command::new("launch");
+            command.arg(product);
+        } else if product.is_file() {
+            command = Command::new(product);
+        } else if product.join("Contents").exists() {
+            command = Command::new(product.join("Contents/MacOS").join(name));
         } else {
-            command.arg(bundle);
+            command = Command::new("xcrun");
+            command.args(["simctl", "spawn", "--standalone", &simulator()]).arg(product.join(name));
         }
-        self.run(&mut command).succeeds().stdout
+        self.run(command.args(arguments)).succeeds().stdout
+    }
+
+    /// Wraps a built framework or library in an xcframework, in a folder outside the workspace.
+    #[track_caller]
+    pub fn xcframework(&self, product: &Path, headers: Option<&Path>) -> PathBuf {
+        let output =
+            self.home.join("xcframeworks").join(product.file_name().unwrap()).with_extension("xcframework");
+        let mut command = Command::new("xcodebuild");
+        command.args(["-create-xcframework", "-allow-internal-distribution"]);
+        command.arg(if product.is_dir() { "-framework" } else { "-library" }).arg(product);
+        if let Some(headers) = headers {
+            command.arg("-headers").arg(headers);
+        }
+        self.run(command.arg("-output").arg(&output)).succeeds();
+        output
     }
 
     /// Has the toolchain load the workspace and report structural faults.
