@@ -68,6 +68,10 @@ pub fn add_search_paths(graph: &mut Graph, context: &Context) -> Vec<Effect> {
             add_response_file(graph, id, target, &framework_folders, patch);
             add_swift_flags(graph, id, target, &reached, patch);
         }
+        // A plug-in cannot count on its host's runpaths to reach the frameworks that it carries.
+        if target.product == Product::Bundle && !target.mapped.wiring.embeds.is_empty() {
+            patch.append("LD_RUNPATH_SEARCH_PATHS", ["@loader_path/../Frameworks".to_owned()]);
+        }
         if runs_in_place(target) {
             let beside = (!target.product.is_wrapper()).then(|| "@executable_path".to_owned());
             patch.append(

@@ -19,6 +19,10 @@ fn conditions_unite_across_paths_and_optional_links_are_weak() {
     assert_eq!(project.setting("App", "SDKROOT"), "auto");
     assert_eq!(project.setting("App", "SUPPORTS_MACCATALYST"), "NO");
     assert_eq!(project.setting("Touch", "SUPPORTS_MACCATALYST"), "YES");
+    assert_eq!(
+        project.setting("PlugIn", "LD_RUNPATH_SEARCH_PATHS"),
+        "$(inherited) @loader_path/../Frameworks"
+    );
     assert_eq!(info_plist(&sandbox, "Service")["XPCService"]["ServiceType"], "Application");
 }
 
