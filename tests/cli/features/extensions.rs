@@ -41,8 +41,31 @@ fn resources_are_found_from_the_app_its_parts_and_a_test() {
     let sandbox = generated("extensions");
     sandbox.check_projects();
     sandbox.xcodebuild("Parts-Workspace", &["test"]).succeeds();
-    // Away from the products folder, the app has only what it carries.
-    let app = sandbox.home.join("App.app");
+    let products = [
+        "Kit.framework",
+        "Modules_Artwork.bundle",
+        "Modules_Inner.bundle",
+        "Modules_Synced.bundle",
+        "Synced.framework",
+    ];
+    for product in products {
+        store(&sandbox, product.split_once('.').unwrap().0, &sandbox.product(product));
+    }
+    store(&sandbox, "Inner", &sandbox.product("libInner.a"));
+    check_app(&sandbox, "from source");
+
+    let binaries =
+        ["Artwork", "Inner", "Kit", "Modules_Artwork", "Modules_Inner", "Modules_Synced", "Synced"];
+    assert_eq!(generate(&sandbox, &["App"]), binaries);
+    sandbox.check_projects();
+    sandbox.build("App");
+    check_app(&sandbox, "from the cache");
+}
+
+/// Moves the app away from the products folder, so that it has only what it carries, and runs it.
+fn check_app(sandbox: &Sandbox, folder: &str) {
+    let app = sandbox.home.join(folder).join("App.app");
+    std::fs::create_dir(app.parent().unwrap()).unwrap();
     std::fs::rename(sandbox.product("App.app"), &app).unwrap();
     sandbox.clean();
 

@@ -203,9 +203,8 @@ fn it_builds_and_runs_from_source_and_from_the_cache() {
 
     store(&sandbox, "QuotingPlugin", &sandbox.products("Debug/QuotingPlugin"));
     store(&sandbox, "Quoting", &sandbox.product("libQuoting.a"));
-    store(&sandbox, "Journal_Journal", &sandbox.product("Journal_Journal.bundle"));
     sandbox.clean();
-    assert_eq!(generate(&sandbox, &["Trails"]), ["Journal_Journal", "Quoting", "QuotingPlugin"]);
+    assert_eq!(generate(&sandbox, &["Trails"]), ["Quoting", "QuotingPlugin"]);
     sandbox.check_projects();
     sandbox.build("Trails");
     check("Debug", "store 2.4 on api.example.com");
