@@ -255,7 +255,7 @@ impl Packer<'_> {
         let copied: io::Result<()> = to
             .parent()
             .map_or(Ok(()), fs::create_dir_all)
-            .and_then(|()| copy_tree(&from.absolute(self.root), &to));
+            .and_then(|()| copy_tree(from.absolute(self.root), &to));
         copied.map_err(|error| self.unfit(format!("cannot copy '{from}': {error}")))
     }
 

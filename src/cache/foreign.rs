@@ -72,11 +72,14 @@ impl<'a> Job<'a> {
         let stuck = |error: io::Error| {
             self.failed(format!("cannot move its earlier output '{}': {error}", self.build.output.path))
         };
-        remove_tree(&self.stamps).and_then(|()| move_over(&self.output, &earlier)).map_err(stuck)?;
+        remove_tree(&self.stamps).map_err(stuck)?;
+        // After a kill, the one that was set aside is whole and the one in place may not be.
+        let was_killed = earlier.symlink_metadata().is_ok();
+        if was_killed { remove_tree(&self.output) } else { move_over(&self.output, &earlier) }
+            .map_err(stuck)?;
         let built = self.run_script(configuration).and_then(|()| self.linkage());
         match built {
-            // What is left goes with the next run.
-            Ok(_) => _ = remove_tree(&earlier),
+            Ok(_) => remove_tree(&earlier).map_err(stuck)?,
             Err(_) if earlier.symlink_metadata().is_ok() => {
                 move_over(&earlier, &self.output).map_err(stuck)?
             }

@@ -82,13 +82,10 @@ impl State {
         if self.fields == now.fields {
             return (self.hash != now.hash).then(|| "the toolchain or a script's output".into());
         }
-        let new = now.fields.iter().filter(|field| !self.fields.contains(field));
-        let mut differing = new.chain(self.fields.iter().filter(|field| !now.fields.contains(field)));
-        Some(
-            differing
-                .next()
-                .map_or("the manifest".into(), |field| format!("{} {}", field.section, field.key)),
-        )
+        let same = self.fields.iter().zip(&now.fields).take_while(|(before, now)| before == now).count();
+        let new = now.fields.get(same).filter(|field| !self.fields.contains(field));
+        let field = new.or(self.fields.get(same));
+        Some(field.map_or("the manifest".into(), |field| format!("{} {}", field.section, field.key)))
     }
 }
 

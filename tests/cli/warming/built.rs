@@ -53,9 +53,9 @@ fn the_shop_runs_the_same_with_any_part_replaced() {
 const LIBRARIES: &str = r#"
 [targets]
 App = { product = "app", dependencies = ["Dynamic", "Static"] }
-Dynamic = { product = "dynamic-library", dependencies = ["Hidden"] }
+Dynamic = { product = "dynamic-library" }
 Hidden = { product = "static-library", resources = ["Hidden/word.txt"] }
-Static = { product = "static-library", product-name = "static-code", dependencies = ["Plugin"] }
+Static = { product = "static-library", product-name = "static-code", dependencies = ["Hidden", "Plugin"] }
 Plugin = { product = "macro", platforms = { macos = "14.0" } }
 "#;
 
@@ -82,8 +82,10 @@ public func word() -> String {
 "#;
 
 const STATIC: &str = r#"
+import Hidden
+
 @freestanding(expression) public macro answer() -> Int = #externalMacro(module: "Plugin", type: "Answer")
-public func next() -> Int { #answer + 1 }
+public func next() -> String { "\(word()) \(#answer + 1)" }
 "#;
 
 #[test]
@@ -93,15 +95,15 @@ fn libraries_and_macros_run_the_same_with_any_part_replaced() {
         Sandbox::new(&[&HEAD.replace("macos = \"14.0\"", "ios = \"17.0\""), LIBRARIES].concat(), &[]);
     sandbox
         .write("App/main.swift", "import Dynamic\nimport static_code\nprint(greeting(), #answer, next())\n");
-    sandbox.write("Dynamic/a.swift", "import Hidden\npublic func greeting() -> String { word() }\n");
+    sandbox.write("Dynamic/a.swift", "public func greeting() -> String { \"hello\" }\n");
     sandbox.write("Hidden/a.swift", HIDDEN);
-    sandbox.write("Hidden/word.txt", "hello");
+    sandbox.write("Hidden/word.txt", "world");
     sandbox.write("Static/a.swift", STATIC);
     sandbox.write("Plugin/main.swift", PLUGIN);
     let cases: [(&str, &[&str]); 2] =
         [("", &["App"]), ("'Dynamic', 'Static'", &["App", "Dynamic", "Static"])];
     let printed = behaves_as_from_source(&sandbox, &["App", "Dynamic", "Hidden", "Plugin", "Static"], &cases);
-    assert_eq!(printed, "hello 42 43\n");
+    assert_eq!(printed, "hello 42 world 43\n");
 }
 
 #[test]

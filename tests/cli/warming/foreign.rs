@@ -70,7 +70,7 @@ fn a_script_that_fails_or_writes_nothing_stores_nothing_and_loses_nothing() {
 #[test]
 fn the_earlier_output_outlives_a_killed_warm() {
     let sandbox = with_earlier_output();
-    assert_eq!(warm(&sandbox, "kill -9 $PPID").code, None);
+    assert_eq!(warm(&sandbox, "echo half > libnative.a; kill -9 $PPID").code, None);
     warm(&sandbox, "exit 1").fails();
     assert_eq!(sandbox.read("libnative.a"), EARLIER);
 }
