@@ -1,7 +1,5 @@
 //! forge generates Xcode workspaces. `docs/architecture.md` is the map of these modules.
 
-#![allow(dead_code, unused_imports)]
-
 mod base;
 mod cache;
 mod cli;

@@ -9,7 +9,7 @@ use serde_json::json;
 use super::selection::{Reach, Selection, SelectionArgs};
 use super::timings::readable;
 use super::workspace::{self, Workspace};
-use super::{Global, ui};
+use super::{Global, progress, ui};
 use crate::base::diagnostic::{Diagnostic, Severity, count, short_list};
 use crate::base::path::FilePath;
 use crate::cache::foreign;
@@ -153,7 +153,7 @@ impl Summary<'_> {
     }
 
     fn binaries(&self) -> Vec<&str> {
-        self.names(|verdict| matches!(verdict, Verdict::Binary(_) | Verdict::Remote | Verdict::Hollow))
+        self.names(|verdict| matches!(verdict, Verdict::Binary(_) | Verdict::Remote))
     }
 
     fn sources(&self) -> Vec<&str> {
@@ -161,7 +161,7 @@ impl Summary<'_> {
     }
 
     fn pruned(&self) -> Vec<&str> {
-        self.names(|verdict| *verdict == Verdict::Pruned)
+        self.names(|verdict| matches!(verdict, Verdict::Pruned | Verdict::Hollow))
     }
 
     fn print(&self, check: bool) -> Result<()> {
@@ -175,7 +175,7 @@ impl Summary<'_> {
         let fetched = if selection.fetched == 0 {
             String::new()
         } else {
-            format!(" ({} downloaded)", selection.fetched)
+            format!(" ({} downloaded, {})", selection.fetched, progress::size(selection.fetched_bytes))
         };
         ui::step(
             "Generated",

@@ -60,6 +60,8 @@ pub struct Selection {
     /// Those of the candidates and all below them; `None` if there were no candidates.
     pub hashes: Option<Hashes>,
     pub fetched: usize,
+    /// Compressed.
+    pub fetched_bytes: u64,
     /// While it lives, pruning spares the entries in use.
     _store: Option<Store>,
 }
@@ -97,6 +99,7 @@ impl Selection {
             verdicts,
             hashes: None,
             fetched: 0,
+            fetched_bytes: 0,
             _store: None,
         };
         let candidates = selection.verdicts.candidates();
@@ -154,7 +157,7 @@ impl Selection {
             let wanted: Vec<_> =
                 missing.iter().map(|&(id, key)| (key, workspace.graph[id].name.clone())).collect();
             let fetched = remote.fetch(store, &wanted, patience, &Transfers::new("Fetching"));
-            self.fetched = fetched.entries.len();
+            (self.fetched, self.fetched_bytes) = (fetched.entries.len(), fetched.bytes);
             for (id, entry) in missing.iter().filter_map(|(id, key)| Some((id, fetched.entries.get(key)?))) {
                 self.verdicts.0[id.index()] = Verdict::Binary(entry.clone());
             }

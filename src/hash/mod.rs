@@ -16,7 +16,7 @@ use std::ops::Index;
 
 use rayon::prelude::*;
 
-pub use self::diff::{Cause, Change, Diff, Effect};
+pub use self::diff::{Change, Diff, Effect};
 pub use self::digest::Digest;
 use self::record::Block;
 pub use self::record::{DEPENDENCY, Field};

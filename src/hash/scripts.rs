@@ -10,10 +10,12 @@ use crate::base::path::FilePath;
 use crate::base::shell;
 
 type Output = Result<String, Diagnostic>;
+/// Lets one thread run a script while others that need it wait.
+type Slot = Arc<OnceLock<Output>>;
 
 /// A script in a template comes up once for each target, and is run once for each folder.
 #[derive(Default)]
-pub struct ScriptOutputs(Mutex<FxHashMap<(FilePath, String), Arc<OnceLock<Output>>>>);
+pub struct ScriptOutputs(Mutex<FxHashMap<(FilePath, String), Slot>>);
 
 impl ScriptOutputs {
     /// Only the digest: the output may hold what a shared snapshot should not.

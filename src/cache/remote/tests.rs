@@ -7,8 +7,8 @@ use camino::Utf8Path;
 use super::layout::{Blob, Shelf};
 use super::*;
 use crate::base::diagnostic::{Location, SourceFile};
+use crate::cache::store::Lookup;
 use crate::cache::store::testing::*;
-use crate::cache::store::{Artifact, Lookup};
 
 fn configure(manifest_url: &str, pairs: &[(&str, &str)]) -> Result<Option<Remote>, Diagnostic> {
     let file = SourceFile::new("forge.toml", format!("\n{manifest_url}"));

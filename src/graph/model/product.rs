@@ -66,10 +66,6 @@ impl Product {
         }
     }
 
-    pub fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|product| product.name() == name)
-    }
-
     /// The name of the built file or bundle.
     pub fn file_name(self, product_name: &str) -> String {
         let (prefix, suffix) = match self {

@@ -1,5 +1,6 @@
 //! Buildable folders, whose members Xcode finds by itself.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::Context;
@@ -51,13 +52,15 @@ pub fn print(context: &Context, objects: &mut Objects, label: Label, owners: &[(
 /// How one target departs from building everything in a folder. Paths are relative to the folder.
 struct Exceptions<'a> {
     flags: Vec<(&'a str, &'a str)>,
-    lists: [(&'static str, Vec<&'a str>); 3],
+    lists: [(&'static str, Vec<Cow<'a, str>>); 3],
 }
 
 impl<'a> Exceptions<'a> {
     fn new(target: &'a Target, folder: &'a BuildableFolder) -> Self {
         let inside = |paths: &mut dyn Iterator<Item = &'a FilePath>| {
-            let mut paths: Vec<&str> = paths.filter_map(|path| path.below(&folder.path)).collect();
+            let paths = paths.filter_map(|path| path.below(&folder.path));
+            let spellings = |path: &'a str| [Some(path.into()), localized(path).map(Cow::from)];
+            let mut paths: Vec<Cow<str>> = paths.flat_map(spellings).flatten().collect();
             paths.sort_unstable();
             paths.dedup();
             paths
@@ -95,4 +98,11 @@ impl<'a> Exceptions<'a> {
             printer.texts(key, paths);
         }
     }
+}
+
+/// Xcode names all the languages of `A/fr.lproj/B.strings` together, as `/Localized/A/B.strings`.
+fn localized(path: &str) -> Option<String> {
+    let (language, name) = path.rsplit_once(".lproj/")?;
+    let folder = &language[..language.rfind('/').map_or(0, |slash| slash + 1)];
+    Some(format!("/Localized/{folder}{name}"))
 }

@@ -99,3 +99,14 @@ fn a_script_file_runs_whatever_its_name_and_mode() {
     assert!(!sandbox.forge(&["generate"]).succeeds().stderr.contains("warning"));
     assert!(sandbox.exists("libx.a"));
 }
+
+#[test]
+fn a_localized_file_is_left_out_of_a_buildable_folder_under_xcodes_name_for_it() {
+    let manifest = "[targets.Kit]\nproduct = \"static-framework\"\nbuildable-folders = [\"Kit\"]\n";
+    let sandbox = Sandbox::with_targets(
+        manifest,
+        &["Kit/a.swift", "Kit/R/fr.lproj/B.strings", "Kit/R/en.lproj/B.strings"],
+    );
+    sandbox.forge(&["generate"]).succeeds();
+    assert_eq!(sandbox.read("W.xcodeproj/project.pbxproj").matches("\t/Localized/R/B.strings,\n").count(), 1);
+}
