@@ -1,8 +1,7 @@
 //! Tests of the `forge` binary as people use it, one module per area.
 
-#![allow(dead_code)]
-
 mod building;
+mod docs;
 mod features;
 mod generate;
 mod graph;
