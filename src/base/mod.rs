@@ -1,6 +1,7 @@
 //! Vocabulary that every stage shares.
 
 pub mod diagnostic;
+pub mod digest;
 pub mod kinds;
 pub mod path;
 pub mod shell;

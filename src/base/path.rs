@@ -1,9 +1,11 @@
 //! Paths as the model holds them: relative to the workspace root, so that a checkout can move.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
 use camino::{Utf8Path, Utf8PathBuf};
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// A lexically normal path, relative to the workspace root.
 ///
@@ -141,6 +143,11 @@ impl fmt::Debug for FilePath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
+}
+
+/// Names compare and hash in NFC, because macOS and git disagree on which form they hand out.
+pub fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
 }
 
 #[cfg(test)]

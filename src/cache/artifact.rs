@@ -204,7 +204,10 @@ impl Packer<'_> {
         }
         if let Some(map) = output.module_map.as_ref().filter(|map| map.extension() != "swiftmodule") {
             let text = crate::base::text::read(&map.absolute(self.root), map.as_str())?;
-            let named = scan::quoted_names(&text.text).into_iter().filter(|name| !name.starts_with('/'));
+            let named = scan::includes_in(&text.text)
+                .into_iter()
+                .map(|include| include.name)
+                .filter(|name| !name.starts_with('/'));
             paths.extend(named.map(|name| map.parent().join(&name)).filter(|path| scan.find(path).is_ok()));
             let beside = scan.list(&map.parent()).map_err(|error| error.diagnostic(None))?;
             paths.extend(

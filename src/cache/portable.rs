@@ -1,6 +1,9 @@
 //! Whether one cache entry can stand for all that building a target does.
 
-use crate::graph::{Destination, Graph, Platform, PlatformSet, Product, Resource, SettingsStack, Target};
+use crate::base::kinds::FileKind;
+use crate::graph::{
+    CopyFiles, Destination, Graph, Platform, PlatformSet, Product, Resource, SettingsStack, Target,
+};
 
 /// Resources that come out the same whichever platform Xcode builds them for.
 const SAME_EVERYWHERE: [&str; 30] = [
@@ -75,11 +78,35 @@ fn chooses_files_by_sdk(stack: &SettingsStack) -> bool {
     keys.chain(stack.base.keys()).any(|key| key.contains("_SOURCE_FILE_NAMES") && key.contains("sdk="))
 }
 
-/// Whether a copy phase puts files where others find them, and where no entry would.
-pub fn copies_out(target: &Target) -> bool {
-    target.copy_files.iter().any(|phase| {
+/// Whether a phase puts files where others find them, and where no entry would.
+pub fn writes_outside(graph: &Graph, target: &Target) -> bool {
+    let copies_out = |phase: &CopyFiles| {
         matches!(phase.destination, Destination::Absolute | Destination::Products)
             && !phase.install_only
             && !(phase.files.is_empty() && phase.products.is_empty())
-    })
+    };
+    let mut outputs =
+        target.scripts.iter().filter(|script| !script.install_only).flat_map(|script| &script.outputs);
+    target.copy_files.iter().any(copies_out) || outputs.any(|output| is_for_others(graph, target, output))
+}
+
+fn is_for_others(graph: &Graph, target: &Target, output: &str) -> bool {
+    if let Some(path) = graph[target.project].resolve(output) {
+        let mut resources = target.resources.iter();
+        return FileKind::of(&path) != FileKind::Swift
+            && !target
+                .member_files()
+                .any(|file| file.below(&path).is_some() && FileKind::of(file).compiles())
+            && !resources.any(|resource| {
+                path.below(&resource.path).is_some() || resource.path.below(&path).is_some()
+            });
+    }
+    let (folder, rest) = output.split_once('/').unwrap_or((output, ""));
+    let first = rest.split('/').next().unwrap_or(rest);
+    let is_own_product = first == target.file_name()
+        || ["_PATH", "PRODUCT_NAME", "WRAPPER_NAME"].iter().any(|name| first.contains(name));
+    let is_private = ["DERIVED_", "TEMP_", "OBJECT_FILE_DIR", "CODESIGNING_FOLDER_PATH"]
+        .iter()
+        .any(|name| folder.contains(name));
+    !(is_private || (is_own_product && target.product.is_wrapper()))
 }

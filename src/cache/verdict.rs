@@ -39,8 +39,8 @@ pub enum Reason {
     BesideTool(NodeId),
     /// It is a bundle, and no one build of it serves all its destinations.
     PerPlatform,
-    /// A copy phase writes outside its product.
-    CopiesOut,
+    /// A phase writes outside its product.
+    WritesOutside,
 }
 
 impl Reason {
@@ -58,7 +58,7 @@ impl Reason {
             Self::Unpinned(_) => "unpinned-package",
             Self::BesideTool(_) => "beside-tool",
             Self::PerPlatform => "per-platform-bundle",
-            Self::CopiesOut => "copies-outside-product",
+            Self::WritesOutside => "writes-outside-product",
         }
     }
 
@@ -94,7 +94,9 @@ impl Reason {
                 "Xcode builds this bundle differently for each platform or simulator, and the cache holds one"
                     .to_owned()
             }
-            Self::CopiesOut => "it copies files outside its product, which a binary would not do".to_owned(),
+            Self::WritesOutside => {
+                "it writes files outside its product, which a binary would not do".to_owned()
+            }
         }
     }
 }
@@ -188,7 +190,9 @@ fn on_its_own(graph: &Graph, id: NodeId, policy: &Policy) -> Verdict {
         _ if !hollow && !node.is_cacheable() => Verdict::Source(Reason::NotCacheable),
         Permission::Excepted => Verdict::Source(Reason::Excepted),
         Permission::NotAllowed => Verdict::Source(Reason::NotInProfile),
-        _ if node.target().is_some_and(portable::copies_out) => Verdict::Source(Reason::CopiesOut),
+        _ if node.target().is_some_and(|target| portable::writes_outside(graph, target)) => {
+            Verdict::Source(Reason::WritesOutside)
+        }
         _ if node.target().is_some_and(|target| portable::differs_by_destination(graph, target)) => {
             Verdict::Source(Reason::PerPlatform)
         }

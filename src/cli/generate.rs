@@ -16,7 +16,7 @@ use crate::cache::foreign;
 use crate::cache::remote::Patience;
 use crate::cache::verdict::Verdict;
 use crate::effects::{self, Mode, Outcome};
-use crate::graph::{BinaryForm, Graph};
+use crate::graph::{BinaryForm, ForeignBuild, Graph, NodeId};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -100,12 +100,7 @@ pub fn generate(workspace: &mut Workspace, selection: &Selection, mode: Mode) ->
 fn build_missing_outputs(workspace: &mut Workspace, selection: &Selection) -> Result<()> {
     let graph = &workspace.graph;
     let mut linkages = Vec::new();
-    for id in graph.named().filter(|&id| matches!(selection.verdict(id), Verdict::Source(_))) {
-        let Some(build) =
-            graph[id].foreign().filter(|build| !build.output.path.absolute(&graph.root).exists())
-        else {
-            continue;
-        };
+    for (id, build) in missing_outputs(graph, selection) {
         ui::step("Building", format_args!("{}, because {} is missing", graph[id].name, build.output.path));
         let can_wait = match build.output.form {
             BinaryForm::XcFramework => false,
@@ -122,6 +117,12 @@ fn build_missing_outputs(workspace: &mut Workspace, selection: &Selection) -> Re
         workspace.timings.lap("foreign builds");
     }
     Ok(())
+}
+
+fn missing_outputs<'g>(graph: &'g Graph, selection: &Selection) -> Vec<(NodeId, &'g ForeignBuild)> {
+    let from_source = graph.named().filter(|&id| matches!(selection.verdict(id), Verdict::Source(_)));
+    let builds = from_source.filter_map(|id| Some((id, graph[id].foreign()?)));
+    builds.filter(|(_, build)| !build.output.path.absolute(&graph.root).exists()).collect()
 }
 
 impl Args {
@@ -197,10 +198,18 @@ impl Summary<'_> {
     }
 
     fn print_check(&self) -> Result<()> {
-        let bundle = self.workspace.graph.workspace_bundle();
+        let graph = &self.workspace.graph;
+        let bundle = graph.workspace_bundle();
         let lists = [
             ("write", self.outcome.written.iter().map(FilePath::as_str).collect()),
             ("remove", self.outcome.removed.iter().map(FilePath::as_str).collect()),
+            (
+                "build",
+                missing_outputs(graph, self.selection)
+                    .iter()
+                    .map(|(id, _)| graph[*id].name.as_str())
+                    .collect(),
+            ),
             ("download", self.names(|verdict| *verdict == Verdict::Remote)),
         ];
         let changes = lists.into_iter().filter(|(_, names)| !names.is_empty());

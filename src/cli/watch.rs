@@ -135,11 +135,8 @@ fn states(
 fn script_outputs(graph: &Graph) -> BTreeSet<FilePath> {
     let mut paths = BTreeSet::new();
     for (_, target) in graph.targets() {
-        for output in target.scripts.iter().flat_map(|script| &script.outputs) {
-            let roots = ["$(SRCROOT)/", "${SRCROOT}/", "$SRCROOT/", "$(PROJECT_DIR)/", "$(SOURCE_ROOT)/"];
-            let relative = roots.iter().find_map(|root| output.strip_prefix(root)).unwrap_or(output);
-            paths.insert(graph[target.project].folder.join(relative));
-        }
+        let outputs = target.scripts.iter().flat_map(|script| &script.outputs);
+        paths.extend(outputs.filter_map(|output| graph[target.project].resolve(output)));
     }
     paths
 }

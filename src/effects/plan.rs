@@ -12,8 +12,7 @@ use super::stale::{self, Stale};
 use super::wanted::{Content, Item, Wanted, fold, folders_above};
 use super::{Mode, Outcome};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::path::FilePath;
-use crate::scan::composed;
+use crate::base::path::{FilePath, composed};
 
 /// The fields are in the order of execution. Wherever a run is cut short, no project names a file
 /// that is missing, and every file that forge wrote in a bundle is in its record.

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
+use super::implicit::INCLUDED;
 use super::record::Record;
 use super::{Digest, Pass};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::FileKind;
-use crate::base::path::FilePath;
+use crate::base::path::{FilePath, composed};
 use crate::graph::PlatformSet;
-use crate::scan::{Content, Entry, EntryKind, Reader, composed};
+use crate::scan::{Content, Entry, EntryKind, Reader};
 
 /// Records one node, or one block that several share.
 pub struct Recorder<'a> {
@@ -70,6 +71,7 @@ impl<'a> Recorder<'a> {
         self.record.digest(section, &name, &digest);
         match FileKind::of(path) {
             FileKind::Swift => {}
+            _ if section == INCLUDED => self.includers.push((path.clone(), digest)),
             FileKind::CFamily | FileKind::Header => self.includers.push((path.clone(), digest)),
             _ if matches!(path.extension(), "modulemap" | "metal") => {
                 self.includers.push((path.clone(), digest))

@@ -1,7 +1,6 @@
 //! The Merkle pass, and the explanations it leaves behind. Knows nothing of storage.
 
 mod diff;
-mod digest;
 mod files;
 mod implicit;
 mod nodes;
@@ -10,19 +9,17 @@ mod scripts;
 mod snapshot;
 mod target;
 pub mod toolchain;
-mod variables;
 
 use std::ops::Index;
 
 use rayon::prelude::*;
 
 pub use self::diff::{Change, Diff, Effect};
-pub use self::digest::Digest;
 use self::record::Block;
 pub use self::record::{DEPENDENCY, Field};
 pub use self::snapshot::Snapshot;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::path::FilePath;
+pub use crate::base::digest::Digest;
 use crate::graph::{Configuration, Graph, NodeId};
 use crate::scan::{Contents, Scan};
 
@@ -71,7 +68,6 @@ struct Pass<'a> {
     contents: &'a Contents,
     request: &'a Request<'a>,
     projects: Vec<Block>,
-    foreign_outputs: Vec<FilePath>,
     script_outputs: scripts::ScriptOutputs,
     shared: implicit::Shared,
 }
@@ -90,11 +86,6 @@ pub fn compute(
         contents,
         request,
         projects: Vec::new(),
-        foreign_outputs: graph
-            .nodes
-            .iter()
-            .filter_map(|node| Some(node.foreign()?.output.path.clone()))
-            .collect(),
         script_outputs: Default::default(),
         shared: Default::default(),
     };

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::files::{Recorded, Recorder};
+use super::implicit::Search;
 use super::record::{Block, DEPENDENCY, ENVIRONMENT, Record};
 use super::{CACHE_VERSION, Digest, Pass};
 use crate::base::diagnostic::Diagnostic;
@@ -13,7 +14,7 @@ use crate::base::path::FilePath;
 use crate::graph::{
     Binary, Configuration, Edge, ForeignBuild, Inputs, Link, Node, NodeId, NodeKind, PackageOrigin,
     PackageProduct, PackageState, PlatformSet, Project, ScriptBody, SettingsStack, Variant, XcConfig,
-    XcodePackage, XcodePackageSource,
+    XcodePackage, XcodePackageSource, holds_in,
 };
 
 /// All of a node but its dependencies.
@@ -27,7 +28,7 @@ pub fn own(pass: &Pass, id: NodeId) -> Result<Block, Diagnostic> {
     let mut recorder = Recorder::new(pass, &folder);
     recorder.record.text("identity", "name", name);
     let recorded = match kind {
-        NodeKind::Target(target) => recorder.target(name, target),
+        NodeKind::Target(target) => recorder.target(id, target),
         NodeKind::Foreign(build) => recorder.foreign_build(build),
         NodeKind::Prebuilt(binary) => recorder.prebuilt(binary),
         NodeKind::Package(product) => recorder.package_product(product),
@@ -60,9 +61,8 @@ pub fn combine(pass: &Pass, id: NodeId, own: &Block, hashes: &[Option<Digest>]) 
 
 /// What the targets of one project share.
 pub fn project(pass: &Pass, project: &Project) -> Block {
-    // The name reaches a product only through resource bundles, whose own names are hashed.
     let Project {
-        name: _,
+        name,
         folder,
         output: _,
         settings,
@@ -74,6 +74,8 @@ pub fn project(pass: &Pass, project: &Project) -> Block {
     let mut recorder = Recorder::new(pass, folder);
     recorder.environment();
     recorder.record.text(ENVIRONMENT, "toolchain", pass.request.toolchain);
+    // Settings can refer to it, and a framework's version string holds it.
+    recorder.record.text("project", "name", name);
     recorder.record.text("project", "development region", development_region);
     let regions: BTreeSet<&String> = known_regions.iter().collect();
     regions.into_iter().for_each(|region| recorder.record.flag("known region", region, true));
@@ -100,7 +102,9 @@ impl Recorder<'_> {
         // Both parts are read through `resolved` and `xcconfig`, for the one configuration.
         let SettingsStack { base: _, configurations: _ } = stack;
         let configuration = &self.pass.request.configuration.name;
-        for (key, value) in stack.resolved(configuration) {
+        for (key, value) in
+            stack.resolved(configuration).into_iter().filter(|(key, _)| holds_in(key, configuration))
+        {
             self.record.text(section, &key, &value.joined());
         }
         // The texts decide the hash; `keys` follows from them, and assignments only explain.
@@ -167,7 +171,7 @@ impl Recorder<'_> {
         self.includers.clear();
         public_headers.iter().try_for_each(|folder| self.file("header", folder))?;
         module_map.iter().try_for_each(|map| self.file("module map", map))?;
-        self.included_files(None)
+        self.included_files(&Search::default())
     }
 
     fn package_product(&mut self, product: &PackageProduct) -> Recorded {

@@ -1,14 +1,14 @@
 //! What a target contributes to its own hash. See `nodes` for why nothing here uses `..`.
 
 use super::files::{Recorded, Recorder, in_hash_order};
-use crate::base::path::FilePath;
+use crate::base::path::{FilePath, composed};
 use crate::graph::{
-    BuildableFolder, CopyFiles, Header, ModuleMap, PlistSource, Resource, Script, Source, Target, Visibility,
-    When,
+    BuildableFolder, CopyFiles, Header, ModuleMap, NodeId, PlistSource, Resource, Script, Source, Target,
+    Visibility, When,
 };
 
 impl Recorder<'_> {
-    pub fn target(&mut self, name: &str, target: &Target) -> Recorded {
+    pub fn target(&mut self, id: NodeId, target: &Target) -> Recorded {
         let Target {
             project,
             product,
@@ -62,10 +62,12 @@ impl Recorder<'_> {
         module_map.iter().try_for_each(|map| self.module_map(map))?;
         bridging_header.iter().try_for_each(|header| self.file("bridging header", header))?;
         self.plist("Info.plist", info_plist)?;
+        // Other configurations have a say in this.
+        self.record.flag("generated", "Info.plist", self.pass.graph.gets_default_info_plist(target));
         self.plist("entitlements", entitlements)?;
         self.paths("exported header folder", exported_header_folders);
         self.inputs(hash_inputs)?;
-        if self.pinned { Ok(()) } else { self.implicit_inputs(name, target) }
+        if self.pinned { Ok(()) } else { self.implicit_inputs(id, target) }
     }
 
     fn paths(&mut self, section: &str, paths: &[FilePath]) {
@@ -159,7 +161,7 @@ impl Recorder<'_> {
             ("output list", output_file_lists),
         ];
         for (key, paths) in lists {
-            paths.iter().for_each(|path| self.record.text(section, key, &crate::scan::composed(path)));
+            paths.iter().for_each(|path| self.record.text(section, key, &composed(path)));
         }
         self.record.optional(section, "dependency file", dependency_file.as_deref().unwrap_or_default());
         self.record.flag(section, "install only", *install_only);

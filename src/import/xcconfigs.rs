@@ -23,7 +23,7 @@ impl<'a> Xcconfigs<'a> {
 
     pub fn read(&self, path: &FilePath) -> Result<Arc<XcConfig>, Diagnostic> {
         let mut known = self.known.borrow_mut();
-        known.entry(path.clone()).or_insert_with(|| read_xcconfig(self.scan, path)).clone()
+        known.entry(path.clone()).or_insert_with(|| read_xcconfig(self.scan, &FilePath::root(), path)).clone()
     }
 
     /// A file that cannot be read counts as none here; the check of the disk reports it.

@@ -1,10 +1,10 @@
 //! From the paths and globs of one manifest to files on the disk.
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
-use crate::base::path::FilePath;
+use crate::base::path::{FilePath, composed};
 use crate::graph::{Inputs, ScriptBody};
 use crate::manifest::{InputSpec, Text};
-use crate::scan::{Entry, EntryKind, Pattern, Scan, ScanError, composed};
+use crate::scan::{Entry, EntryKind, Pattern, Scan, ScanError};
 
 pub struct Files<'a> {
     pub scan: &'a Scan,
@@ -47,6 +47,10 @@ impl<'a> Files<'a> {
             self.report(Diagnostic::error("this path is empty").at(&text.at));
             return None;
         }
+        if text.value.starts_with("~/") {
+            self.report(no_home(text));
+            return None;
+        }
         self.check(text, self.scan.find(&self.path(text)))
     }
 
@@ -70,6 +74,10 @@ impl<'a> Files<'a> {
         let typed = text.value.strip_prefix('!').unwrap_or(&text.value);
         if typed.is_empty() {
             self.report(Diagnostic::error("this path is empty").at(&text.at));
+            return None;
+        }
+        if typed.starts_with("~/") {
+            self.report(no_home(text));
             return None;
         }
         let (folder, rest) = self.anchor(typed);
@@ -183,6 +191,12 @@ impl<'a> Files<'a> {
             (_, text) => self.file(text).map(ScriptBody::File),
         }
     }
+}
+
+fn no_home(text: &Text) -> Diagnostic {
+    Diagnostic::error("'~' is not expanded in a path")
+        .at(&text.at)
+        .help("give the path from the manifest's folder")
 }
 
 pub fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {

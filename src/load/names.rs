@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
+use crate::base::path::composed;
 use crate::graph::NodeId;
 use crate::manifest::Text;
-use crate::scan::composed;
 
 /// Finding the nearest name takes time, and only the first few errors are shown anyway.
 const SUGGEST_UP_TO: usize = 50;

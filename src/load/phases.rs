@@ -26,7 +26,7 @@ pub fn script(
     let exclusions = files.exclusions(&spec.inputs);
     let mut inputs = Vec::new();
     for text in spec.inputs.iter().filter(|text| !text.value.starts_with('!')) {
-        if is_xcodes(text) || !text.value.contains(['*', '?']) {
+        if is_xcodes(text) || files.pattern(text).is_none_or(|pattern| pattern.is_literal()) {
             inputs.push(spelled(text, files));
         } else {
             let paths = sorted(files.select(text, &exclusions, |_| true));

@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Diagnostic, Located, Location};
 use crate::base::path::FilePath;
 use crate::base::text;
 use crate::graph::{
-    Graph, Header, ModelVersions, ModuleMap, Platform, PlatformSet, PlistSource, Product, ProjectId,
+    Graph, Header, ModelVersions, ModuleMap, Platform, PlatformSet, PlistSource, Product, Project, ProjectId,
     Resource, Source, Target, Visibility,
 };
 use crate::manifest::{FILE_NAME, HeadersSpec, PlistSpec, ResourceSpec, SourceSpec, TargetSpec, Text};
@@ -40,7 +40,10 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     target.info_plist = plist(spec.info_plist.as_ref(), files);
     target.entitlements = plist(spec.entitlements.as_ref(), files);
     target.bridging_header = spec.bridging_header.as_ref().and_then(|text| files.file(text));
-    let map = spec.module_map.clone().or_else(|| module_map_setting(&mut target, declared.at, files));
+    let map = spec
+        .module_map
+        .clone()
+        .or_else(|| module_map_setting(&mut target, &graph[declared.project], declared.at, files));
 
     let mut headers = sources(&mut target, &spec.sources, files);
     headers.extend(spec.headers.iter().flat_map(|spec| listed_headers(spec, files)));
@@ -106,12 +109,11 @@ fn plist(spec: Option<&PlistSpec>, files: &mut Files) -> Option<PlistSource> {
 }
 
 /// `MODULEMAP_FILE` means the same as `module-map`, if it plainly names a file.
-fn module_map_setting(target: &mut Target, at: &Location, files: &Files) -> Option<Text> {
+fn module_map_setting(target: &mut Target, project: &Project, at: &Location, files: &Files) -> Option<Text> {
     let value = target.settings.base.get("MODULEMAP_FILE")?.joined();
-    let roots = ["$(SRCROOT)/", "$(SOURCE_ROOT)/", "$(PROJECT_DIR)/"];
-    let relative = roots.iter().find_map(|root| value.strip_prefix(root)).unwrap_or(&value);
-    let text = Text { value: relative.to_owned(), at: at.clone() };
-    files.scan.find(&files.path(&text)).ok().filter(|_| !relative.is_empty())?;
+    let path = project.resolve(&value).filter(|path| !value.is_empty() && !path.is_absolute())?;
+    files.scan.find(&path).ok()?;
+    let text = Text { value: format!("//{path}"), at: at.clone() };
     target.settings.base.remove("MODULEMAP_FILE");
     Some(text)
 }

@@ -10,33 +10,39 @@ use crate::base::path::FilePath;
 use crate::base::text;
 use crate::graph::{Assignment, XcConfig};
 use crate::manifest::Text;
-use crate::scan::Scan;
+use crate::scan::{EntryKind, Scan};
 
 /// Bounds files that include each other many times over; real ones have a handful.
 const MAX_INCLUDES: usize = 256;
 
-/// Each file is read once, however many targets use it.
+/// Each file is read once for each project, however many targets use it.
 #[derive(Default)]
-pub struct XcConfigs(Mutex<FxHashMap<FilePath, Result<Arc<XcConfig>, Diagnostic>>>);
+pub struct XcConfigs(Mutex<FxHashMap<(FilePath, FilePath), Read>>);
+
+type Read = Result<Arc<XcConfig>, Diagnostic>;
 
 impl XcConfigs {
     pub fn get(&self, text: Option<&Text>, files: &mut Files) -> Option<Arc<XcConfig>> {
         let path = files.file(text?)?;
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let result = known.entry(path.clone()).or_insert_with(|| read_xcconfig(files.scan, &path));
+        let result = known
+            .entry((files.folder.clone(), path.clone()))
+            .or_insert_with(|| read_xcconfig(files.scan, files.folder, &path));
         Diagnostics::ok(files.diagnostics, result.clone())
     }
 }
 
-pub fn read_xcconfig(scan: &Scan, path: &FilePath) -> Result<Arc<XcConfig>, Diagnostic> {
+/// `home` is the folder of the project that uses the file.
+pub fn read_xcconfig(scan: &Scan, home: &FilePath, path: &FilePath) -> Read {
     let mut config =
         XcConfig { path: path.clone(), texts: Vec::new(), assignments: Vec::new(), keys: [].into() };
-    read_into(&mut config, scan, path, &mut Vec::new()).map(|()| Arc::new(config))
+    read_into(&mut config, scan, home, path, &mut Vec::new()).map(|()| Arc::new(config))
 }
 
 fn read_into(
     config: &mut XcConfig,
     scan: &Scan,
+    home: &FilePath,
     path: &FilePath,
     trail: &mut Vec<FilePath>,
 ) -> Result<(), Diagnostic> {
@@ -52,7 +58,14 @@ fn read_into(
             }
             continue;
         };
-        let included = path.parent().join(name);
+        // Xcode tries the folders of all the including files and then the project's, and adds the extension.
+        let folders = trail.iter().rev().map(FilePath::parent).chain([home.clone()]);
+        let mut candidates =
+            folders.flat_map(|folder| [folder.join(name), folder.join(&format!("{name}.xcconfig"))]);
+        let is_file = |path: &FilePath| {
+            scan.probe(&FilePath::root(), path.as_str()).is_some_and(|it| it.kind == EntryKind::File)
+        };
+        let included = candidates.find(is_file).unwrap_or_else(|| path.parent().join(name));
         // `<DEVELOPER_DIR>/…` is inside Xcode, which the toolchain's version stands for.
         let found = match scan.find_optional(&included) {
             _ if name.starts_with('<') => continue,
@@ -71,7 +84,7 @@ fn read_into(
                 Diagnostic::error(format!("an xcconfig can have at most {MAX_INCLUDES} includes")).at(&at)
             );
         }
-        read_into(config, scan, &found.path, trail)?;
+        read_into(config, scan, home, &found.path, trail)?;
     }
     trail.pop();
     Ok(())

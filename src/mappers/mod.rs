@@ -2,6 +2,7 @@
 
 mod accessors;
 mod focus;
+mod header_maps;
 mod macros;
 mod module_maps;
 mod plists;
@@ -26,11 +27,12 @@ use crate::graph::{
 type Pass = fn(&mut Graph, &Context) -> Vec<Effect>;
 
 /// In order. The first decides what is left in the projects, and the rest work on that.
-const PASSES: [Pass; 8] = [
+const PASSES: [Pass; 9] = [
     focus::prune_and_replace,
     wiring::wire,
     accessors::add_bundle_accessors,
     module_maps::expose_modules,
+    header_maps::keep_headers_includable,
     search_paths::add_search_paths,
     macros::load_macros,
     plists::write_plists,

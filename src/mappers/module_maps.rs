@@ -87,7 +87,7 @@ impl Exports {
             exports.module = map.map(|map| (identifier(name), map));
         }
         if let Some(target) = graph[id].target() {
-            exports.header_folders.extend_from_slice(&target.exported_header_folders);
+            exports.header_folders.extend(graph.exported_header_folders(target));
             let map = match &target.module_map {
                 Some(ModuleMap::Plain(path)) => Some(path.clone()),
                 Some(ModuleMap::UmbrellaHeader(_) | ModuleMap::UmbrellaFolder(_)) => {
@@ -95,9 +95,6 @@ impl Exports {
                 }
                 Some(ModuleMap::Framework(_)) | None => None,
             };
-            if map.is_some() && graph[target.project].package.is_none() {
-                exports.header_folders.extend(own_search_folders(graph, target));
-            }
             exports.module = map.map(|map| (target.module_name(), map));
         }
         exports
@@ -121,21 +118,6 @@ impl Exports {
     fn is_empty(&self) -> bool {
         self.module.is_none() && self.header_folders.is_empty() && self.swift_folder.is_none()
     }
-}
-
-/// A module's headers may include others that only its own `HEADER_SEARCH_PATHS` lead to.
-fn own_search_folders(graph: &Graph, target: &Target) -> Vec<FilePath> {
-    let setting = target.settings.base.get("HEADER_SEARCH_PATHS").map(|setting| setting.joined());
-    let words = setting.and_then(|text| shlex::split(&text)).unwrap_or_default();
-    let folder = |word: &String| {
-        let roots = ["$(SRCROOT)", "$(SOURCE_ROOT)", "$(PROJECT_DIR)", "${SRCROOT}", "$SRCROOT"];
-        let rest = roots
-            .iter()
-            .find_map(|root| word.strip_prefix(root))
-            .map_or(word.as_str(), |rest| rest.trim_start_matches('/'));
-        (!rest.contains('$')).then(|| graph[target.project].folder.join(rest))
-    };
-    words.iter().filter_map(folder).collect()
 }
 
 fn add_dependencies_map(

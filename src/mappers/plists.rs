@@ -19,9 +19,7 @@ pub fn write_plists(graph: &mut Graph, context: &Context) -> Vec<Effect> {
         let (derived, name) = (graph[target.project].derived(), &graph[id].name);
         let own_keys = match &target.info_plist {
             Some(PlistSource::Keys(keys)) => Some(keys.clone()),
-            None if target.product.is_wrapper() && !has_own_plist_settings(graph, target) => {
-                Some(Dictionary::new())
-            }
+            None if graph.gets_default_info_plist(target) => Some(Dictionary::new()),
             _ => None,
         };
         if let Some(own_keys) = own_keys {
@@ -52,21 +50,6 @@ fn xml(mut keys: Dictionary) -> Vec<u8> {
         .expect("memory takes any value that a manifest can hold");
     bytes.push(b'\n');
     bytes
-}
-
-fn is_set(graph: &Graph, target: &Target, configuration: &str, key: &str) -> bool {
-    target.settings.defines(configuration, key) || graph[target.project].settings.defines(configuration, key)
-}
-
-fn has_own_plist_settings(graph: &Graph, target: &Target) -> bool {
-    let turned_off = [&target.settings, &graph[target.project].settings]
-        .iter()
-        .find_map(|stack| stack.base.get("GENERATE_INFOPLIST_FILE"))
-        .is_some_and(|value| value.joined() == "NO");
-    graph.configurations.iter().all(|configuration| {
-        let is_set = |key| is_set(graph, target, &configuration.name, key);
-        is_set("INFOPLIST_FILE") || (is_set("GENERATE_INFOPLIST_FILE") && !turned_off)
-    })
 }
 
 fn is_watch_app(target: &Target) -> bool {

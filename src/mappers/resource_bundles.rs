@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::graph::{
-    CopyFiles, Destination, Edge, Graph, Node, NodeId, NodeKind, Product, Resource, Setting, Source, Target,
-    identifier,
+    ConfigurationSettings, CopyFiles, Destination, Edge, Graph, Node, NodeId, NodeKind, Product, Project,
+    Resource, Script, Setting, Settings, Source, Target, When, identifier, overlay,
 };
 
 const BUNDLE_SETTINGS: [(&str, &str); 5] = [
@@ -17,6 +17,22 @@ const BUNDLE_SETTINGS: [(&str, &str); 5] = [
     ("PACKAGE_RESOURCE_TARGET_KIND", "resource"),
     ("SKIP_INSTALL", "YES"),
     ("VERSIONING_SYSTEM", ""),
+];
+
+/// How the names of settings start that choose, compile or copy resources.
+const RESOURCE_SETTINGS: [&str; 12] = [
+    "ASSETCATALOG_",
+    "COMBINE_HIDPI_IMAGES",
+    "COMPRESS_PNG_FILES",
+    "EXCLUDED_SOURCE_FILE_NAMES",
+    "IBC_",
+    "IBSC_",
+    "INCLUDED_SOURCE_FILE_NAMES",
+    "MOMC_",
+    "MTL",
+    "PLIST_FILE_OUTPUT_FORMAT",
+    "STRINGS_FILE_",
+    "STRIP_PNG_TEXT",
 ];
 
 pub fn split_resource_bundles(graph: &mut Graph) {
@@ -30,13 +46,22 @@ pub fn split_resource_bundles(graph: &mut Graph) {
             name += "_Resources";
         }
         let bundle_id = NodeId(graph.nodes.len() as u32);
+        let home = graph[project].clone();
+        // A script that moves to the bundle may need a tool built first.
+        let is_tool = |edge: &&Edge| {
+            matches!(graph[edge.to].product(), Some(Product::Aggregate | Product::CommandLineTool))
+        };
+        let tools: Vec<Edge> = graph[id].dependencies.iter().filter(is_tool).cloned().collect();
         let owner = &mut graph[id];
         owner.dependencies.push(Edge::to(bundle_id));
         let origin = owner.origin.clone();
         let Some(owner) = owner.target_mut() else { continue };
         owner.resource_bundle = Some(bundle_id);
-        let bundle = Target { resource_owner: Some(id), ..move_resources(owner, &name) };
-        graph.add(Node { origin, ..Node::new(name, NodeKind::Target(Box::new(bundle))) });
+        let mut bundle = Target { resource_owner: Some(id), ..move_resources(owner, &name) };
+        share_settings(owner, &mut bundle);
+        move_generating_scripts(&home, owner, &mut bundle);
+        let dependencies = if bundle.scripts.is_empty() { Vec::new() } else { tools };
+        graph.add(Node { origin, dependencies, ..Node::new(name, NodeKind::Target(Box::new(bundle))) });
     }
 }
 
@@ -105,6 +130,50 @@ fn move_resources(owner: &mut Target, name: &str) -> Target {
     }
     share_core_ml(owner, &mut bundle);
     bundle
+}
+
+/// The owner's settings for the tools that now run in the bundle.
+fn share_settings(owner: &Target, bundle: &mut Target) {
+    let is_for_resources = |key: &String| RESOURCE_SETTINGS.iter().any(|prefix| key.starts_with(prefix));
+    let chosen = |settings: &Settings| -> Settings {
+        settings
+            .iter()
+            .filter(|(key, _)| is_for_resources(key))
+            .map(|(key, value)| (key.clone(), value.clone()))
+            .collect()
+    };
+    let base = chosen(&owner.settings.base);
+    for (name, own) in &owner.settings.configurations {
+        // The xcconfig itself would bring the owner's name, Info.plist and linkage along.
+        let mut settings = Settings::new();
+        for assignment in own.xcconfig.iter().flat_map(|file| &file.assignments) {
+            if is_for_resources(&assignment.key) && !base.contains_key(&assignment.key) {
+                overlay(&mut settings, &[(assignment.key.clone(), assignment.value.as_str().into())].into());
+            }
+        }
+        overlay(&mut settings, &chosen(&own.settings));
+        bundle
+            .settings
+            .configurations
+            .insert(name.clone(), ConfigurationSettings { xcconfig: None, settings });
+    }
+    bundle.settings.base.extend(base);
+}
+
+/// The bundle is built before its owner, so a script that writes a resource has to run there.
+fn move_generating_scripts(project: &Project, owner: &mut Target, bundle: &mut Target) {
+    let overlaps =
+        |output: &FilePath, path: &FilePath| output.below(path).is_some() || path.below(output).is_some();
+    let is_resource =
+        |output: FilePath| bundle.resources.iter().any(|resource| overlaps(&output, &resource.path));
+    let writes_resource = |script: &mut Script| {
+        script.when == When::Pre
+            && script.outputs.iter().filter_map(|output| project.resolve(output)).any(is_resource)
+    };
+    bundle.scripts = owner.scripts.extract_if(.., writes_resource).collect();
+    if !bundle.scripts.is_empty() {
+        bundle.hash_inputs = owner.hash_inputs.clone();
+    }
 }
 
 /// Core ML's compiler has settings of its own for the same division of work. Left to itself it would

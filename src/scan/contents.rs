@@ -12,10 +12,10 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rustix::fs::{AtFlags, FileType, Mode, OFlags};
 
 use super::ScanError;
-use super::includes::Includes;
+use super::includes::{Include, Includes};
 use super::stat_cache::{Stamp, StatCache};
+use crate::base::digest::Digest;
 use crate::base::path::FilePath;
-use crate::hash::Digest;
 
 pub struct Contents {
     root: Utf8PathBuf,
@@ -81,8 +81,8 @@ impl Reader<'_> {
         self.content(path.as_str()).map_err(|error| ScanError::Unreadable { path: path.clone(), error })
     }
 
-    /// What a file with this digest includes, as written between the quotes.
-    pub fn includes(&self, path: &FilePath, digest: Digest) -> Result<Arc<[String]>, ScanError> {
+    /// What a file with this digest includes.
+    pub fn includes(&self, path: &FilePath, digest: Digest) -> Result<Arc<[Include]>, ScanError> {
         let found = self.contents.includes.of(&path.absolute(&self.contents.root), digest);
         found.map_err(|error| ScanError::Unreadable { path: path.clone(), error })
     }

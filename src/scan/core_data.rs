@@ -2,7 +2,7 @@
 
 use super::{Scan, read_plist};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::path::FilePath;
+use crate::base::path::{FilePath, composed};
 use crate::graph::ModelVersions;
 
 /// `None` for anything but a `.xcdatamodeld`.
@@ -22,12 +22,10 @@ pub fn model_versions(scan: &Scan, model: &FilePath) -> Result<Option<Box<ModelV
     };
     let choose = "open the model in Xcode and choose its current version";
     let current = match (chosen, all.as_slice()) {
-        (Some(name), _) => {
-            all.iter().find(|known| super::composed(known) == super::composed(&name)).ok_or_else(|| {
-                Diagnostic::error(format!("'{marker}' names the version '{name}', which does not exist"))
-                    .help(choose)
-            })?
-        }
+        (Some(name), _) => all.iter().find(|known| composed(known) == composed(&name)).ok_or_else(|| {
+            Diagnostic::error(format!("'{marker}' names the version '{name}', which does not exist"))
+                .help(choose)
+        })?,
         (None, [only]) => only,
         (None, []) => return Err(Diagnostic::error(format!("'{model}' holds no .xcdatamodel"))),
         (None, _) => return Err(Diagnostic::error(format!("'{model}' has no current version")).help(choose)),

@@ -5,8 +5,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use globset::{GlobBuilder, GlobMatcher};
 use rustc_hash::FxHashMap;
 
-use super::walk::composed;
-use crate::base::path::FilePath;
+use crate::base::path::{FilePath, composed};
 
 const WILDCARDS: [char; 5] = ['*', '?', '[', '{', '\\'];
 

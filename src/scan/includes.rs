@@ -1,16 +1,24 @@
-//! The files that a C source, header or module map names in quotes, remembered by its digest.
+//! The files that a C source, header or module map names, remembered by its digest.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
+use crate::base::digest::Digest;
 use crate::base::state;
-use crate::hash::Digest;
 
 const FILE_NAME: &str = "includes-v1";
 
-type Table = FxHashMap<Digest, Arc<[String]>>;
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Include {
+    pub name: String,
+    /// In quotes rather than angle brackets, so that the including file's folder is searched too.
+    pub quoted: bool,
+}
+
+type Table = FxHashMap<Digest, Arc<[Include]>>;
 
 pub struct Includes {
     root: Utf8PathBuf,
@@ -24,17 +32,17 @@ impl Includes {
         Self { root: root.to_owned(), saved: OnceLock::new(), learned: Mutex::default() }
     }
 
-    pub fn of(&self, path: &Utf8Path, digest: Digest) -> std::io::Result<Arc<[String]>> {
+    pub fn of(&self, path: &Utf8Path, digest: Digest) -> std::io::Result<Arc<[Include]>> {
         let saved = self.saved.get_or_init(|| {
             let bytes = state::load(&self.root, FILE_NAME).unwrap_or_default();
-            let entries: Vec<(Digest, Vec<String>)> = serde_json::from_slice(&bytes).unwrap_or_default();
+            let entries: Vec<(Digest, Vec<Include>)> = serde_json::from_slice(&bytes).unwrap_or_default();
             entries.into_iter().map(|(digest, names)| (digest, names.into())).collect()
         });
         if let Some(known) = saved.get(&digest) {
             return Ok(Arc::clone(known));
         }
         let bytes = std::fs::read(path)?;
-        let names: Arc<[String]> = quoted_names(&String::from_utf8_lossy(&bytes)).into();
+        let names: Arc<[Include]> = includes_in(&String::from_utf8_lossy(&bytes)).into();
         // Filed under the bytes just read, in case the file has changed since it was hashed.
         self.learned
             .lock()
@@ -50,7 +58,7 @@ impl Includes {
             return;
         }
         let saved = self.saved.into_inner().filter(|saved| saved.len() <= limit).unwrap_or_default();
-        let entries: Vec<(&Digest, &[String])> =
+        let entries: Vec<(&Digest, &[Include])> =
             saved.iter().chain(&learned).map(|(key, names)| (key, &**names)).collect();
         if let Ok(bytes) = serde_json::to_vec(&entries) {
             state::save(&self.root, FILE_NAME, bytes);
@@ -59,22 +67,37 @@ impl Includes {
 }
 
 /// Conditions and comments are ignored: naming a file too many costs at most a cache miss.
-pub fn quoted_names(text: &str) -> Vec<String> {
-    const DIRECTIVES: [&str; 8] =
-        ["include", "include_next", "import", "embed", ".include", ".incbin", "header", "umbrella"];
-    let mut names = Vec::new();
-    for line in text.split(['\n', '\r']) {
-        let mut pieces = line.split('"');
-        while let (Some(before), Some(name)) = (pieces.next(), pieces.next()) {
-            let mut words =
-                before.split(|c: char| c.is_whitespace() || matches!(c, '#' | '{')).filter(|w| !w.is_empty());
-            let last = words.next_back().unwrap_or_default();
-            if !name.is_empty() && (DIRECTIVES.contains(&last) || before.contains("extern module")) {
-                names.push(name.to_owned());
+pub fn includes_in(text: &str) -> Vec<Include> {
+    const DIRECTIVES: [&str; 9] = [
+        "include",
+        "include_next",
+        "import",
+        "embed",
+        "__has_include",
+        ".include",
+        ".incbin",
+        "header",
+        "umbrella",
+    ];
+    let is_directive = |before: &str| {
+        let mut words = before.split(|c: char| c.is_whitespace() || "#{(!".contains(c));
+        words.rfind(|word| !word.is_empty()).is_some_and(|last| DIRECTIVES.contains(&last))
+            || before.contains("extern module")
+    };
+    let mut includes = Vec::new();
+    for mut line in text.split(['\n', '\r']) {
+        while let Some(start) = line.find(['"', '<']) {
+            let quoted = line[start..].starts_with('"');
+            let Some((name, rest)) = line[start + 1..].split_once(if quoted { '"' } else { '>' }) else {
+                break;
+            };
+            if !name.is_empty() && is_directive(&line[..start]) {
+                includes.push(Include { name: name.to_owned(), quoted });
             }
+            line = rest;
         }
     }
-    names
+    includes
 }
 
 #[cfg(test)]
@@ -83,8 +106,12 @@ mod tests {
 
     #[test]
     fn finds_what_c_and_module_maps_name() {
-        let text = "\u{FEFF}#include \"a.h\"\r\n # import\"../b.h\" // why\n#include <c.h>\nputs(\"d.h\");\n\
+        let text = "\u{FEFF}#include \"a.h\"\r\n # import\"../b.h\" // why\n#include <c>\nputs(\"d.h\"); list<int> e;\n\
+                    #if !__has_include(<f/f.h>)\n\
                     module M { umbrella header \"M.h\" private header \"P.h\" umbrella \"More\" }";
-        assert_eq!(quoted_names(text), ["a.h", "../b.h", "M.h", "P.h", "More"]);
+        let spelled =
+            |include: Include| if include.quoted { include.name } else { format!("<{}>", include.name) };
+        let found: Vec<String> = includes_in(text).into_iter().map(spelled).collect();
+        assert_eq!(found, ["a.h", "../b.h", "<c>", "<f/f.h>", "M.h", "P.h", "More"]);
     }
 }

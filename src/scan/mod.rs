@@ -12,7 +12,7 @@ pub use binary::{XcFramework, linkage, read_plist};
 pub use contents::{Content, Contents, Reader};
 pub use core_data::model_versions;
 pub use glob::Pattern;
-pub use includes::quoted_names;
-pub use walk::{Entry, EntryKind, Scan, ScanError, composed};
+pub use includes::{Include, includes_in};
+pub use walk::{Entry, EntryKind, Scan, ScanError};
 
 pub use crate::base::kinds::{FileKind, is_opaque_folder};

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use rustix::fs::Stat;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
+use crate::base::digest::Digest;
 use crate::base::state;
-use crate::hash::Digest;
 
 const FILE_NAME: &str = "stat-v1";
 /// A record is a hash of the path, a [`Stamp`] and the digest.

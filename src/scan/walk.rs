@@ -1,18 +1,17 @@
 //! Directory listings, each read from the disk at most once and shared between threads.
 
-use std::borrow::Cow;
 use std::hash::BuildHasher;
 use std::io::{self, ErrorKind};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::glob::Pattern;
 use crate::base::diagnostic::{Diagnostic, Location, nearest};
 use crate::base::kinds::{is_junk, is_opaque_folder};
-use crate::base::path::{FilePath, split_extension};
+use crate::base::path::{FilePath, composed, split_extension};
+use crate::base::state;
 
 const SHARDS: usize = 64;
 
@@ -31,6 +30,12 @@ pub struct Entry {
     pub path: FilePath,
     pub kind: EntryKind,
     pub symlink: bool,
+}
+
+impl Entry {
+    pub fn is_usable(&self) -> bool {
+        self.kind != EntryKind::Unusable
+    }
 }
 
 pub type Found = Result<Vec<Entry>, ScanError>;
@@ -65,11 +70,6 @@ impl ScanError {
             Self::Unusable { .. } | Self::Unreadable { .. } => diagnostic,
         }
     }
-}
-
-/// Names compare and hash in NFC, because macOS and git disagree on which form they hand out.
-pub fn composed(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
 }
 
 pub struct Scan {
@@ -168,6 +168,27 @@ impl Scan {
         }
     }
 
+    /// What a compiler on a Mac would open at `relative`, whatever its letter case. Cheap when there is
+    /// nothing, which is what most guesses find.
+    pub fn probe(&self, folder: &FilePath, relative: &str) -> Option<Entry> {
+        let start = if relative.starts_with('/') { FilePath::new("/") } else { folder.clone() };
+        let mut found = Entry { path: start, kind: EntryKind::Folder, symlink: false };
+        for name in relative.split('/').filter(|name| !matches!(*name, "" | ".")) {
+            if name == ".." {
+                found.path = found.path.parent();
+                continue;
+            }
+            let listing = self.list(&found.path).ok()?;
+            let exact =
+                listing.binary_search_by(|entry| entry.path.name().cmp(name)).ok().map(|at| &listing[at]);
+            let alike = |other: &str| {
+                other.eq_ignore_ascii_case(name) || (!name.is_ascii() && composed(other) == composed(name))
+            };
+            found = exact.or_else(|| listing.iter().find(|entry| alike(entry.path.name())))?.clone();
+        }
+        found.is_usable().then_some(found)
+    }
+
     /// Like [`Self::find`], for a path that need not exist.
     pub fn find_optional(&self, typed: &FilePath) -> Result<Option<Entry>, ScanError> {
         match self.find(typed) {
@@ -191,7 +212,7 @@ impl Scan {
     }
 
     /// Every file below a folder, hidden ones and the insides of catalogs too: what a copy of the
-    /// folder would hold. A file gives itself.
+    /// folder would hold, except what forge itself writes. A file gives itself.
     pub fn everything_in(&self, entry: &Entry) -> Found {
         let mut files = Vec::new();
         if entry.kind != EntryKind::Folder {
@@ -201,7 +222,7 @@ impl Scan {
             if entry.kind == EntryKind::File {
                 files.push(entry.clone());
             }
-            true
+            !self.is_forges_own(entry)
         })?;
         Ok(files)
     }
@@ -233,16 +254,18 @@ impl Scan {
 
     fn is_passed_over(&self, entry: &Entry, pattern: &Pattern) -> bool {
         let name = entry.path.name();
-        let beside_manifest = || self.find(&entry.path.parent().child("forge.toml")).is_ok();
         match entry.kind {
             EntryKind::Unusable => true,
-            _ if name.starts_with('.') => !pattern.asks_for_hidden(name),
+            _ if name.starts_with('.') => !pattern.asks_for_hidden(name) || self.is_forges_own(entry),
             EntryKind::File => false,
-            EntryKind::Folder => {
-                matches!(split_extension(name).1, "xcodeproj" | "xcworkspace")
-                    || (name == "Derived" && beside_manifest())
-            }
+            EntryKind::Folder => is_xcode_bundle(name) || self.is_forges_own(entry),
         }
+    }
+
+    fn is_forges_own(&self, entry: &Entry) -> bool {
+        let name = entry.path.name();
+        (matches!(name, "Derived" | state::FOLDER) || is_xcode_bundle(name))
+            && self.probe(&entry.path.parent(), "forge.toml").is_some()
     }
 
     /// Visits what is below `folder`, entering the folders for which `visit` returns true. Symlinks
@@ -273,6 +296,10 @@ impl Scan {
         real(&link.path)
             .is_none_or(|target| open.any(|folder| real(folder).is_some_and(|f| f.starts_with(&target))))
     }
+}
+
+fn is_xcode_bundle(name: &str) -> bool {
+    matches!(split_extension(name).1, "xcodeproj" | "xcworkspace")
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 
 use self::catalog::Catalog;
 use self::id::Id;
-pub use self::settings::{holds_in, project_settings, target_settings};
+pub use self::settings::{project_settings, target_settings};
 use crate::base::path::FilePath;
 use crate::base::state;
 use crate::effects::Effect;

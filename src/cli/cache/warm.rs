@@ -169,7 +169,8 @@ impl Warming {
         graph.sort_by_name(&mut ids);
         let note = |id: NodeId| {
             let Verdict::Source(reason) = &self.verdicts.0[id.index()] else { return None };
-            let surprises = matches!(reason, Reason::PerPlatform | Reason::CopiesOut | Reason::Unpinned(_));
+            let surprises =
+                matches!(reason, Reason::PerPlatform | Reason::WritesOutside | Reason::Unpinned(_));
             let why = reason.describe(graph, id, &self.profile);
             (surprises || self.asked_for.contains(&id))
                 .then(|| Diagnostic::note(format!("{} is not warmed: {why}", graph[id].name)))

@@ -2,6 +2,7 @@
 //!
 //! Ids follow load order, so they never reach a hash or an output file.
 
+mod implied;
 mod node;
 mod platform;
 mod product;
@@ -205,6 +206,15 @@ impl Project {
 
     pub fn bundle(&self) -> FilePath {
         self.output.child(&format!("{}.xcodeproj", self.name))
+    }
+
+    /// The path that a setting or a script's output names, if it needs no setting but `SRCROOT`.
+    pub fn resolve(&self, spelled: &str) -> Option<FilePath> {
+        let roots =
+            ["$(SRCROOT)", "${SRCROOT}", "$SRCROOT", "$(SOURCE_ROOT)", "$(PROJECT_DIR)", "${PROJECT_DIR}"];
+        let rooted = roots.iter().find_map(|root| spelled.strip_prefix(root));
+        let rest = rooted.map_or(spelled, |rest| rest.trim_start_matches('/'));
+        (!rest.contains('$')).then(|| self.folder.join(rest))
     }
 
     pub fn derived(&self) -> FilePath {

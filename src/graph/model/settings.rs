@@ -190,6 +190,18 @@ pub struct Assignment {
     pub value: String,
 }
 
+/// False if the key's condition names another configuration.
+pub fn holds_in(key: &str, configuration: &str) -> bool {
+    let Some((_, rest)) = key.split_once("config=") else { return true };
+    let pattern = rest.split([']', ',']).next().unwrap_or(rest);
+    match (pattern.split_once('*'), pattern.rsplit_once('*')) {
+        (Some((start, _)), Some((_, end))) => {
+            configuration.starts_with(start) && configuration.ends_with(end)
+        }
+        _ => pattern == configuration,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

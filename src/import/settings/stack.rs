@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::graph::holds_in;
 use crate::graph::{Setting, Settings, XcConfig};
 use crate::import::description::Level;
 use crate::import::xcconfigs::Xcconfigs;
-use crate::xcode::holds_in;
 
 const MAX_VALUE_BYTES: usize = 1 << 20;
 

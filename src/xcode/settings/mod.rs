@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use super::catalog::Catalog;
 use crate::graph::{
-    Configuration, Graph, INHERITED, Mapped, NodeId, Project, Setting, Settings, SettingsStack,
+    Configuration, Graph, INHERITED, Mapped, NodeId, Project, Setting, Settings, SettingsStack, holds_in,
 };
 
 /// Settings that forge supplies.
@@ -185,18 +185,6 @@ fn from(name: &str) -> (std::ops::Bound<&str>, std::ops::Bound<&str>) {
 
 fn unconditional(key: &str) -> &str {
     key.split_once('[').map_or(key, |(name, _)| name)
-}
-
-/// False if the key's condition names another configuration.
-pub fn holds_in(key: &str, configuration: &str) -> bool {
-    let Some((_, rest)) = key.split_once("config=") else { return true };
-    let pattern = rest.split([']', ',']).next().unwrap_or(rest);
-    match (pattern.split_once('*'), pattern.rsplit_once('*')) {
-        (Some((start, _)), Some((_, end))) => {
-            configuration.starts_with(start) && configuration.ends_with(end)
-        }
-        _ => pattern == configuration,
-    }
 }
 
 fn borrowed(settings: &Settings) -> impl Iterator<Item = (&str, Cow<'_, Setting>)> {

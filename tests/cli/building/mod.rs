@@ -1,5 +1,6 @@
 //! Generated workspaces, built and run: from source, again without a change, and from the cache.
 
+mod headers_and_scripts;
 mod response_files;
 mod shop;
 

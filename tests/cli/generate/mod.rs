@@ -110,3 +110,28 @@ fn a_localized_file_is_left_out_of_a_buildable_folder_under_xcodes_name_for_it()
     sandbox.forge(&["generate"]).succeeds();
     assert_eq!(sandbox.read("W.xcodeproj/project.pbxproj").matches("\t/Localized/R/B.strings,\n").count(), 1);
 }
+
+#[test]
+fn check_fails_while_a_foreign_output_is_missing() {
+    let shop = Sandbox::fixture("shop");
+    shop.forge(&["generate"]).succeeds();
+    std::fs::remove_dir_all(shop.path("native/build")).unwrap();
+    shop.forge(&["generate", "--check"]).fails().says("`forge generate` would build Checksum");
+}
+
+#[test]
+fn a_generated_bundle_takes_its_owners_settings_for_resources() {
+    let manifest = r#"[targets.Kit]
+        product = "static-framework"
+        resources = ["a.json"]
+        settings = { MTL_FAST_MATH = false, OTHER_SWIFT_FLAGS = "-v" }
+        configurations.Debug.xcconfig = "Kit.xcconfig""#;
+    let sandbox = Sandbox::with_targets(manifest, &["a.json"]);
+    sandbox.write("Kit.xcconfig", "EXCLUDED_SOURCE_FILE_NAMES = Mock*\nPRODUCT_NAME = Kit\n");
+    let bundle = sandbox.forge(&["hash", "explain", "W_Kit"]).succeeds().stdout;
+    assert!(
+        bundle.contains("MTL_FAST_MATH: NO") && bundle.contains("EXCLUDED_SOURCE_FILE_NAMES: Mock*"),
+        "{bundle}"
+    );
+    assert!(!bundle.contains("OTHER_SWIFT_FLAGS") && !bundle.contains("PRODUCT_NAME"), "{bundle}");
+}

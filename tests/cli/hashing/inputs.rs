@@ -111,6 +111,19 @@ fn files_that_no_phase_lists_are_found() {
         (r#"resources = [{ folder = "Web" }]"#, "Web/.well-known/a"),
         (r#"hash-inputs = [{ script = "cat \"$SRCROOT/$CONFIGURATION.txt\"" }]"#, "Debug.txt"),
         (r#"dependencies = [{ library = "libv.a", public-headers = "VH" }]"#, "VH/v.h"),
+        (r#"settings = { HEADER_SEARCH_PATHS = "V" }"#, "V/impl.c"),
+        (r#"settings = { OTHER_CFLAGS = "-isystem V" }"#, "V/Dense"),
+        (r#"settings = { OTHER_SWIFT_FLAGS = "-Xcc -I -Xcc V" }"#, "V/C/module.modulemap"),
+        (r#"settings = { OTHER_CFLAGS = "@flags.txt" }"#, "Listed/x.h"),
+        (r#"settings = { HEADER_SEARCH_PATHS = "$(SRCROOT)/V $(HEADER_SEARCH_PATHS)" }"#, "V/x.h"),
+        (r#"settings = { HEADER_SEARCH_PATHS = "$(SRCROOT)/$(D)", "D[sdk=iphoneos*]" = "V" }"#, "V/x.h"),
+        (r#"settings = { LIBRARY_SEARCH_PATHS = "$(SRCROOT)/$(PLATFORM_NAME)" }"#, "iphonesimulator/libx.a"),
+        (r#"settings = { OTHER_LDFLAGS = "-Wl,-force_load,$(SRCROOT)/V/x.a,-dead_strip" }"#, "V/x.a"),
+        (r##"settings = { SWIFT_LOAD_BINARY_MACROS = "$(SRCROOT)/V/plugin#M" }"##, "V/plugin"),
+        ("settings.OTHER_LDFLAGS = \"-lw\"\ndependencies = [{ library = \"libv.a\" }]", "libw.a"),
+        (r#"additional-files = ["V/*.h"]"#, "V/mapped.h"),
+        (r#"scripts = [{ script = "a", inputs = ["V/{a,b}.txt"] }]"#, "V/a.txt"),
+        (r#"configurations.Debug.xcconfig = "Config/Top.xcconfig""#, "Config/Local.xcconfig"),
         // Through `#include`, twice over, and through the project's header map.
         ("", "Shared/inner.inc"),
         ("", "Other/mapped.h"),
@@ -120,6 +133,9 @@ fn files_that_no_phase_lists_are_found() {
         sandbox.write("in.xcfilelist", "# inputs\n$(SRCROOT)/listed.txt\n");
         sandbox.write("libv.a", "!<arch>\n        ");
         sandbox.write("Kit/b.c", "#include \"../Shared/outer.h\"\n#import \"mapped.h\"\n");
+        sandbox.append("Kit/b.c", "#include <x.h>\n#include <Dense>\n#include \"impl.c\"\n");
+        sandbox.write("flags.txt", "-I Listed");
+        sandbox.write("Config/Top.xcconfig", "#include? \"Config/Local\"\n");
         sandbox.write("Shared/outer.h", "#include \"inner.inc\"\n#include \"outer.h\"\n");
         let expected = if file.starts_with("Other") { &["Kit", "Other"][..] } else { &["Kit"] };
         assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.append(file, "// edited\n")), expected, "{file}");
@@ -159,6 +175,74 @@ fn what_reaches_no_product_changes_nothing() {
         sandbox.forge(&["generate"]).succeeds();
     });
     assert_eq!(changed, [""; 0]);
+}
+
+#[test]
+fn a_search_path_adds_only_what_is_found_on_it() {
+    let keys =
+        "settings = { HEADER_SEARCH_PATHS = \"$(SRCROOT)\", OTHER_CFLAGS = \"-fdebug-compilation-dir=.\" }";
+    let sandbox = Sandbox::new(&manifest(keys), &FILES);
+    let changed = sandbox.rehashed_by(|sandbox| {
+        sandbox.write("build/Intermediates/Other-Swift.h", "");
+        sandbox.append("Bridge.h", "// not included\n");
+        sandbox.edit("forge.toml", "{ HEADER_", "{ \"A[config=Release]\" = 1, HEADER_");
+    });
+    assert_eq!(changed, [""; 0]);
+}
+
+#[test]
+fn an_imported_module_may_include_from_its_consumers_search_path() {
+    let keys = "sources = [\"Kit/a.swift\"]\nsettings.HEADER_SEARCH_PATHS = \"Config\"\n\
+                dependencies = [{ library = \"libv.a\", swift-module-map = \"V/v.modulemap\" }]";
+    let sandbox = Sandbox::new(&manifest(keys), &[&FILES[..], &["Config/options.h"]].concat());
+    sandbox.write("libv.a", "!<arch>\n        ");
+    sandbox.write("V/v.modulemap", "module V { header \"v.h\" }");
+    sandbox.write("V/v.h", "#include <options.h>\n");
+    assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.append("Config/options.h", "// edited")), ["Kit"]);
+}
+
+#[test]
+fn a_fresh_checkout_hashes_like_one_that_has_been_built() {
+    let keys = r#"settings.HEADER_SEARCH_PATHS = "Made Foreign"
+        dependencies = ["Tool", "Lib"]
+        scripts = [{ script = "a", inputs = ["tool.txt"], outputs = ["Made/own.h"] }]
+        [targets.Tool]
+        product = "aggregate"
+        scripts = [{ script = "b", outputs = ["tool.txt"] }]
+        [foreign-builds.Lib]
+        script = "c"
+        output = { library = "libx.a", public-headers = "Foreign" }
+        cache-inputs = [{ file = "a.json" }]"#;
+    let sandbox = Sandbox::new(&manifest(keys), &FILES);
+    sandbox.write("Kit/b.c", "#include <own.h>\n#include <foreign.h>\n");
+    let build = |sandbox: &Sandbox| {
+        ["Made/own.h", "tool.txt", "Foreign/foreign.h"].iter().for_each(|made| sandbox.write(made, ""))
+    };
+    assert_eq!(sandbox.rehashed_by(build), [""; 0]);
+}
+
+#[test]
+fn what_forge_writes_is_no_input_even_of_the_whole_folder() {
+    let sandbox = Sandbox::new(&manifest("hash-inputs = [{ folder = \".\" }]"), &FILES);
+    assert_eq!(sandbox.rehashed_by(|sandbox| _ = sandbox.forge(&["generate"]).succeeds()), [""; 0]);
+}
+
+#[test]
+fn an_include_climbs_out_of_where_a_symlink_leads() {
+    let sandbox = Sandbox::new(&manifest("sources = [\"Linked\"]"), &["Other/a.swift", "Real/x.h"]);
+    sandbox.write("Real/Kit/a.c", "#include \"../x.h\"\n");
+    sandbox.symlink("Linked", "Real/Kit");
+    assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.append("Real/x.h", "// edited")), ["Kit"]);
+}
+
+#[test]
+fn another_configuration_counts_where_it_decides_on_the_info_plist() {
+    let sandbox =
+        Sandbox::new(&manifest("configurations.Debug.settings.GENERATE_INFOPLIST_FILE = true"), &FILES);
+    let edit = |sandbox: &Sandbox| {
+        sandbox.append("forge.toml", "configurations.Release.settings.GENERATE_INFOPLIST_FILE = true\n")
+    };
+    assert_eq!(sandbox.rehashed_by(edit), ["Kit"]);
 }
 
 #[test]

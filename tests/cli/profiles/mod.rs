@@ -167,6 +167,29 @@ fn a_tool_keeps_its_bundles_in_the_products_folder() {
 }
 
 #[test]
+fn a_script_that_writes_for_others_keeps_its_target_as_source() {
+    for (output, reason) in [
+        ("$(BUILT_PRODUCTS_DIR)/include/version.h", "writes-outside-product"),
+        ("Generated/version.h", "writes-outside-product"),
+        ("$(TARGET_BUILD_DIR)/$(UNLOCALIZED_RESOURCES_FOLDER_PATH)/a.json", "miss"),
+        ("$(DERIVED_FILE_DIR)/stamp", "miss"),
+        ("Generated/Strings.swift", "miss"),
+    ] {
+        let manifest = format!(
+            "[targets.Kit]\nproduct = 'framework'\nsources = ['a.swift']\nscripts = [{{ script = 'a', outputs = ['{output}'] }}]"
+        );
+        let status = Sandbox::with_targets(&manifest, &["a.swift"]).forge(&[
+            "cache",
+            "status",
+            "--cache-profile",
+            "all-possible",
+            "--json",
+        ]);
+        assert_eq!(status.json()["targets"][0]["reason"], reason, "{output}");
+    }
+}
+
+#[test]
 fn unknown_names_on_the_command_line() {
     let shop = Sandbox::fixture("shop");
     let runs =

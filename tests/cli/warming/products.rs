@@ -99,7 +99,7 @@ fn a_target_that_copies_outside_its_product_stays_source() {
         "[targets.Kit]\ncopy-files = [{ name = 'H', destination = 'products', files = ['a.h'] }]\n";
     let sandbox = workspace(manifest, &["Kit"]);
     sandbox.write("a.h", "");
-    sandbox.hooked(WARM, "").succeeds().says("Kit is not warmed: it copies files outside its product");
+    sandbox.hooked(WARM, "").succeeds().says("Kit is not warmed: it writes files outside its product");
     assert_eq!(entry_count(&sandbox), 0);
 }
 
