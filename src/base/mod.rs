@@ -7,6 +7,8 @@ pub mod path;
 pub mod shell;
 pub mod state;
 pub mod text;
+pub mod tree;
+pub mod write;
 
 /// Property tests run the same cases every time and leave no files behind.
 #[cfg(test)]

@@ -1,7 +1,6 @@
 //! `.forge`, the folder of forge's own state in a workspace. Deleting it loses nothing but time.
 
-use std::fs;
-use std::io::{self, Write};
+use std::{fs, io};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use xxhash_rust::xxh3::xxh3_64;
@@ -35,12 +34,7 @@ pub fn load(root: &Utf8Path, name: &str) -> Option<Vec<u8>> {
 /// Replaces a file atomically. Failing to is no error: the next run works it out again.
 pub fn save(root: &Utf8Path, name: &str, mut bytes: Vec<u8>) {
     bytes.extend_from_slice(&xxh3_64(&bytes).to_le_bytes());
-    if let Ok(folder) = create(root)
-        && let Ok(mut file) = tempfile::NamedTempFile::new_in(&folder)
-        && file.write_all(&bytes).is_ok()
-    {
-        let _ = file.persist(folder.join(name));
-    }
+    let _ = create(root).and_then(|folder| super::write::replace(&folder.join(name), &bytes));
 }
 
 #[cfg(test)]

@@ -4,10 +4,11 @@ use std::{fs, io};
 
 use camino::Utf8Path;
 
-use super::store::{Artifact, Entry, copy_tree};
+use super::store::{Artifact, Entry};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
+use crate::base::tree::copy_tree;
 use crate::graph::{Binary, BinaryForm, ForeignBuild, Graph, Linkage, NodeId, NodeKind, Product, Target};
 use crate::scan::{self, Scan, XcFramework};
 

@@ -6,10 +6,11 @@ use std::{fs, io};
 use camino::{Utf8Path, Utf8PathBuf};
 
 use super::artifact;
-use super::store::{Artifact, copy_tree, remove_tree};
+use super::store::Artifact;
 use super::turn::Turn;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::shell;
+use crate::base::tree::{copy_tree, remove_tree};
 use crate::graph::{ForeignBuild, Graph, Linkage, Node, NodeId};
 use crate::hash::Digest;
 use crate::{scan, xcode};

@@ -1,11 +1,9 @@
-use std::io::{ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::path::FilePath;
+use crate::base::write;
 use crate::cli::{Global, ui};
 use crate::import::{self, Source};
 use crate::manifest::FILE_NAME;
@@ -62,14 +60,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
 }
 
 /// Makes a file appear whole, and never in place of another.
-pub(super) fn create(path: &Utf8Path, text: &str) -> Result<()> {
-    let write = || {
-        let folder = path.parent().ok_or(ErrorKind::InvalidInput)?;
-        std::fs::create_dir_all(folder)?;
-        let mut file =
-            tempfile::Builder::new().permissions(PermissionsExt::from_mode(0o666)).tempfile_in(folder)?;
-        file.write_all(text.as_bytes())?;
-        file.persist_noclobber(path).map(drop).map_err(std::io::Error::from)
-    };
-    write().with_context(|| format!("cannot write {path}"))
+pub(super) fn create(path: &Utf8Path, text: &str) -> Result<(), Diagnostic> {
+    let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+    folder.and_then(|()| write::create(path, text.as_bytes())).map_err(|error| write::failure(path, &error))
 }

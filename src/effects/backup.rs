@@ -1,14 +1,13 @@
 //! Copies of projects and workspaces that forge did not write, made before it writes over them.
 
-use std::os::unix::fs::symlink;
-use std::{fs, io};
+use std::fs;
 
 use camino::Utf8Path;
-use walkdir::WalkDir;
 
 use super::Mode;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
+use crate::base::tree::{copy_tree, remove_tree};
 
 pub struct Backup {
     original: FilePath,
@@ -34,11 +33,11 @@ impl Backup {
     /// The copy gets its name only once it is whole.
     pub fn make(&self, root: &Utf8Path) -> Result<(), Diagnostic> {
         let staged = self.copy.parent().child(&format!(".partial.{}", self.copy.name())).absolute(root);
-        let _ = fs::remove_dir_all(&staged);
-        let made = copy_tree(&self.original.absolute(root), &staged)
+        let _ = remove_tree(&staged);
+        let made = copy_tree(self.original.absolute(root), &staged)
             .and_then(|()| fs::rename(&staged, self.copy.absolute(root)));
         made.map_err(|error| {
-            let _ = fs::remove_dir_all(&staged);
+            let _ = remove_tree(&staged);
             Diagnostic::error(format!("cannot back up {} as {}: {error}", self.original, self.copy))
                 .help("forge did not write it, and so left it as it was; move it away to generate a new one")
         })
@@ -49,20 +48,4 @@ impl Backup {
         let verb = if mode == Mode::Write { "is" } else { "would be" };
         Diagnostic::note(format!("forge did not write {original}; the original {verb} kept as {copy}"))
     }
-}
-
-fn copy_tree(from: &Utf8Path, to: &Utf8Path) -> io::Result<()> {
-    fs::create_dir(to)?;
-    for entry in WalkDir::new(from).min_depth(1) {
-        let entry = entry?;
-        let copy = to.as_std_path().join(entry.path().strip_prefix(from).map_err(io::Error::other)?);
-        if entry.file_type().is_symlink() {
-            symlink(fs::read_link(entry.path())?, copy)?;
-        } else if entry.file_type().is_dir() {
-            fs::create_dir(copy)?;
-        } else if entry.file_type().is_file() {
-            fs::copy(entry.path(), copy)?;
-        }
-    }
-    Ok(())
 }

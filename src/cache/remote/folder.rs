@@ -1,8 +1,7 @@
 //! A remote that is a folder. It may be a share that hangs, so only other threads touch it.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::sync::Arc;
 
 use camino::Utf8Path;
@@ -10,6 +9,7 @@ use camino::Utf8Path;
 use super::backend::{CHUNK, Upload};
 use super::failure::{Failure, Kind};
 use super::meter::Meter;
+use crate::base::write;
 
 pub struct Reader(Arc<File>);
 
@@ -45,18 +45,14 @@ pub async fn has(root: &Utf8Path, name: &str, size: u64) -> Result<bool, Failure
 pub async fn put(root: &Utf8Path, name: &str, body: Upload, meter: Arc<Meter>) -> Result<(), Failure> {
     let path = root.join(name);
     elsewhere(move || {
-        let folder = path.parent().unwrap_or(&path);
-        fs::create_dir_all(folder)?;
-        // Others must be able to read it, as far as the umask lets them.
-        let mut draft =
-            tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
-        for chunk in body.chunks(meter) {
-            draft.write_all(&chunk?)?;
-        }
-        // A share may report a failed write no sooner than this.
-        rustix::fs::fsync(draft.as_file()).map_err(io::Error::from)?;
-        draft.persist(&path).map_err(io::Error::from)?;
-        Ok(())
+        fs::create_dir_all(path.parent().unwrap_or(&path))?;
+        Ok(write::replace_with(&path, |draft| {
+            for chunk in body.chunks(meter) {
+                draft.write_all(&chunk?)?;
+            }
+            // A share may report a failed write no sooner than this.
+            Ok(rustix::fs::fsync(draft)?)
+        })?)
     })
     .await
 }

@@ -16,7 +16,6 @@ mod suspects;
 pub mod testing;
 #[cfg(test)]
 mod tests;
-mod tree;
 
 use std::sync::{Arc, Mutex};
 use std::{fs, io};
@@ -31,7 +30,6 @@ use check::Depth;
 pub use prune::{Limits, Pruned};
 pub use publish::Staging;
 use scratch::Scratch;
-pub use tree::{copy_tree, remove_tree};
 
 const ARTIFACTS: &str = "artifacts-v1";
 const PASSES: &str = "passes-v1";

@@ -7,8 +7,8 @@ use camino::Utf8Path;
 use rayon::prelude::*;
 
 use super::record::Record;
-use super::tree::{remove_tree, size_of_tree};
 use super::{Lookup, PASSES, RECORD, SUSPECTS, Store, StoreError, cannot};
+use crate::base::tree::{remove_tree, size_of_tree};
 use crate::hash::Digest;
 
 #[derive(Clone, Copy, Default)]

@@ -9,8 +9,8 @@ use rustix::fs::{CWD, RenameFlags};
 use super::check::{self, Depth, Stamp};
 use super::record::{self, Record};
 use super::scratch::Scratch;
-use super::tree::remove_tree;
 use super::{ARTIFACTS, Artifact, Entry, PAYLOAD, RECORD, Store, StoreError, cannot, listing, touch};
+use crate::base::tree::remove_tree;
 use crate::hash::Digest;
 
 /// An entry in the making. Dropping it deletes it.

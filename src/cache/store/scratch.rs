@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashSet;
 
-use super::tree::{remove_tree, size_of_tree};
 use super::{LOCKS, SCRATCH, Store, StoreError, cannot, names_in};
+use crate::base::tree::{remove_tree, size_of_tree};
 use crate::hash::Digest;
 
 const LOCK_PATIENCE: Duration = Duration::from_secs(120);

@@ -10,7 +10,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 use super::Round;
 use crate::base::diagnostic::{Diagnostic, short_list};
 use crate::base::path::FilePath;
-use crate::cache::store::{copy_tree, remove_tree};
+use crate::base::tree::{copy_tree, remove_tree};
 use crate::cache::turn::Turn;
 use crate::graph::{Graph, NodeId, Scheme};
 use crate::xcodebuild::{self, Destination};

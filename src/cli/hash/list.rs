@@ -1,12 +1,11 @@
 //! `forge hash cache` and `forge hash test`.
 
-use std::io::Write;
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 use serde_json::json;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::write;
 use crate::cli::workspace::Workspace;
 use crate::cli::{Global, ui};
 use crate::graph::{Node, NodeId};
@@ -39,7 +38,7 @@ pub fn run(global: &Global, args: Args, kind: &str, is_listed: fn(&Node) -> bool
     let graph = &workspace.graph;
     if let Some(path) = &args.save {
         let snapshot = Snapshot::of(graph, &hashes, &configuration.name);
-        save(path, &snapshot).with_context(|| format!("cannot write '{path}'"))?;
+        save(path, &snapshot).map_err(|error| write::failure(path, &error))?;
     }
     if listed.is_empty() {
         ui::report(&Diagnostic::warning(format!("the workspace has no {kind} targets")));
@@ -56,20 +55,12 @@ pub fn run(global: &Global, args: Args, kind: &str, is_listed: fn(&Node) -> bool
 }
 
 /// By rename, so that an earlier snapshot is never left half overwritten.
-fn save(path: &Utf8Path, snapshot: &Snapshot) -> Result<()> {
+fn save(path: &Utf8Path, snapshot: &Snapshot) -> std::io::Result<()> {
     let mut bytes = serde_json::to_vec(snapshot)?;
     bytes.push(b'\n');
     if path.symlink_metadata().is_ok_and(|existing| !existing.is_file()) {
         // Such as /dev/stdout, which a rename would replace.
-        return Ok(std::fs::write(path, bytes)?);
+        return std::fs::write(path, bytes);
     }
-    let folder = path.parent().filter(|folder| !folder.as_str().is_empty()).unwrap_or(".".into());
-    let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
-    let mut file = tempfile::Builder::new()
-        .permissions(permissions)
-        .tempfile_in(folder)
-        .map_err(|error| std::io::Error::from(error.kind()))?;
-    file.write_all(&bytes)?;
-    file.persist(path)?;
-    Ok(())
+    write::replace(path, &bytes)
 }

@@ -5,7 +5,8 @@ use camino::Utf8PathBuf;
 
 use super::suites::{Status, Suites};
 use crate::base::diagnostic::{Diagnostic, Severity, short_list};
-use crate::cache::store::{Store, remove_tree};
+use crate::base::tree::remove_tree;
+use crate::cache::store::Store;
 use crate::cache::turn::Turn;
 use crate::cli::ui;
 use crate::cli::watch::Watch;

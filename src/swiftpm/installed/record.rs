@@ -2,8 +2,7 @@
 //!
 //! It holds no absolute path and no time, so it is as good on another machine.
 
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::io;
 
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +10,7 @@ use super::state::{Origin, Resolved, State};
 use super::{manifest_files, read_json};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
-use crate::base::text;
+use crate::base::{text, write};
 use crate::hash::Digest;
 use crate::swiftpm::layout::{Layout, MANIFEST};
 use crate::swiftpm::manifest::Manifest;
@@ -104,9 +103,5 @@ pub fn replace(layout: &Layout, path: &FilePath, bytes: &[u8]) -> io::Result<()>
         return Ok(());
     }
     std::fs::create_dir_all(&folder)?;
-    let permissions = std::fs::Permissions::from_mode(0o666);
-    let mut staged = tempfile::Builder::new().permissions(permissions).tempfile_in(folder)?;
-    staged.write_all(bytes)?;
-    staged.persist(path)?;
-    Ok(())
+    write::replace(&path, bytes)
 }

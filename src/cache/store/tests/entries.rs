@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use camino::Utf8Path;
 
+use crate::base::tree::copy_tree;
 use crate::cache::store::testing::*;
 use crate::cache::store::*;
 
