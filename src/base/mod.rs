@@ -1,5 +1,6 @@
 //! Vocabulary that every stage shares.
 
+pub mod derived;
 pub mod diagnostic;
 pub mod digest;
 pub mod kinds;

@@ -12,6 +12,7 @@ use super::bundle::{Bundle, is_workspace};
 use super::failure;
 use super::record::Record;
 use super::wanted::{Wanted, fold, folders_above};
+use crate::base::derived::matches;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 
@@ -159,30 +160,5 @@ impl Finder<'_> {
         let folder = folder.absolute(self.root);
         let mut way = folder.ancestors().take_while(|step| !base.starts_with(step));
         way.all(|step| step.symlink_metadata().is_ok_and(|found| found.is_dir()))
-    }
-}
-
-/// Matches one name against a pattern in which `*` stands for any part of it.
-fn matches(pattern: &str, name: &str) -> bool {
-    let Some((prefix, pattern)) = pattern.split_once('*') else { return pattern == name };
-    let (middle, suffix) = pattern.rsplit_once('*').unwrap_or(("", pattern));
-    let between = name.strip_prefix(prefix).and_then(|rest| rest.strip_suffix(suffix));
-    between.is_some_and(|between| {
-        middle.split('*').try_fold(between, |rest, part| Some(rest.split_once(part)?.1)).is_some()
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::matches;
-
-    #[test]
-    fn a_star_is_any_part_of_a_name() {
-        for (pattern, name) in [("*", "a"), ("*-deps.map", "[a]-deps.map"), ("a*b*c", "abbc"), ("a", "a")] {
-            assert!(matches(pattern, name), "{pattern} {name}");
-        }
-        for (pattern, name) in [("a*a", "a"), ("*.resp", "a.resp~"), ("a*b*c", "ac"), ("*/*", "a")] {
-            assert!(!matches(pattern, name), "{pattern} {name}");
-        }
     }
 }

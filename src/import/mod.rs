@@ -47,6 +47,7 @@ pub fn import(source: &Source) -> Result<Imported, Diagnostic> {
     project.targets.sort_by(|a, b| (!a.product.is_app(), &a.name).cmp(&(!b.product.is_app(), &b.name)));
     tidy::check(&mut project, &scan, &mut notes)?;
     settings::complete(&mut project, &xcconfigs, &mut notes)?;
+    tidy::leave_derived(&mut project, &scan, &xcconfigs, &mut notes);
     note_surroundings(&project.name, &scan, &mut notes);
     let manifest = layout::document(&tidy::manifest(&project, &scan, &xcconfigs, &mut notes));
     let mut problems = Diagnostics::default();

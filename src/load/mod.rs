@@ -5,6 +5,7 @@ mod dependencies;
 mod files;
 mod manifests;
 mod names;
+mod owned;
 mod packages;
 mod phases;
 mod projects;
@@ -74,6 +75,7 @@ fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
         swiftpm::load(&mut graph, scan, options, &linker.external, diagnostics);
         read_embedded_files(&mut graph, diagnostics);
     }
+    owned::refuse_owned_inputs(&graph, diagnostics);
     if misread {
         diagnostics.0.retain(|found| found.code != Some(target::MISSING_KEY));
     }

@@ -1,11 +1,12 @@
 //! Generated sources through which code finds its resources: `Bundle.module` and its kin.
 
 use super::{Context, Patch, owns, patch_targets};
+use crate::base::derived::SOURCES;
 use crate::base::kinds::FileKind;
 use crate::effects::Effect;
 use crate::graph::{Graph, NodeId, Source, Target, identifier, quoted};
 
-const FOLDER: &str = "Sources";
+const FOLDER: &str = SOURCES.folder;
 const OWN_BUNDLE: &str = include_str!("templates/own_bundle.swift.in");
 const SEPARATE_BUNDLE: &str = include_str!("templates/separate_bundle.swift.in");
 const OBJC_HEADER: &str = include_str!("templates/bundle.h.in");
@@ -49,8 +50,7 @@ pub fn add_bundle_accessors(graph: &mut Graph, _: &Context) -> Vec<Effect> {
             patch.effects.extend([Effect::file(path, header), Effect::file(source, body)]);
         }
     });
-    let patterns = &["ForgeBundle+*.swift", "ForgeBundle+*.h", "ForgeBundle+*.m", "ForgeResources+*.swift"];
-    effects.extend(owns(graph, FOLDER, patterns));
+    effects.extend(owns(graph, FOLDER, SOURCES.patterns));
     effects
 }
 

@@ -4,11 +4,12 @@
 //! They went into its hash, so they are the ones it was built with.
 
 use super::{Context, Patch, is_conditional_binary, owns, patch_targets, sorted};
+use crate::base::derived::MODULE_MAPS;
 use crate::base::path::FilePath;
 use crate::effects::Effect;
 use crate::graph::{Graph, ModuleMap, NodeId, PlatformSet, Presence, Target, identifier, quote_word, quoted};
 
-const FOLDER: &str = "ModuleMaps";
+const FOLDER: &str = MODULE_MAPS.folder;
 
 pub fn exports_headers(target: &Target) -> bool {
     !target.exported_header_folders.is_empty()
@@ -59,7 +60,7 @@ pub fn expose_modules(graph: &mut Graph, context: &Context) -> Vec<Effect> {
             .filter(|(id, _)| used[id.index()])
             .filter_map(|(id, target)| generated_map(graph, id, target)),
     );
-    effects.extend(owns(graph, FOLDER, &["*-deps.modulemap", "*-generated.modulemap"]));
+    effects.extend(owns(graph, FOLDER, MODULE_MAPS.patterns));
     effects
 }
 

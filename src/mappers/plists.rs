@@ -4,6 +4,7 @@ use plist::{Dictionary, Value};
 use rustc_hash::FxHashMap;
 
 use super::{Context, Patch, owns, patch_targets};
+use crate::base::derived::{ENTITLEMENTS, INFO_PLISTS};
 use crate::effects::Effect;
 use crate::graph::{Graph, Node, NodeId, Platform, PlatformSet, PlistSource, Product, Target, substitute};
 
@@ -27,18 +28,18 @@ pub fn write_plists(graph: &mut Graph, context: &Context) -> Vec<Effect> {
             let companion = parent.and_then(|&parent| companion_id(graph, &graph[parent], patch));
             let mut keys = default_keys(target, companion);
             keys.extend(own_keys);
-            let path = derived.child("InfoPlists").child(&format!("{name}-Info.plist"));
+            let path = derived.child(INFO_PLISTS.folder).child(&format!("{name}-Info.plist"));
             patch.info_plist = Some(PlistSource::File(path.clone()));
             patch.effects.push(Effect::file(path, xml(keys)));
         }
         if let Some(PlistSource::Keys(keys)) = &target.entitlements {
-            let path = derived.child("Entitlements").child(&format!("{name}.entitlements"));
+            let path = derived.child(ENTITLEMENTS.folder).child(&format!("{name}.entitlements"));
             patch.entitlements = Some(PlistSource::File(path.clone()));
             patch.effects.push(Effect::file(path, xml(keys.clone())));
         }
     });
-    effects.extend(owns(graph, "InfoPlists", &["*-Info.plist"]));
-    effects.extend(owns(graph, "Entitlements", &["*.entitlements"]));
+    effects.extend(owns(graph, INFO_PLISTS.folder, INFO_PLISTS.patterns));
+    effects.extend(owns(graph, ENTITLEMENTS.folder, ENTITLEMENTS.patterns));
     effects
 }
 

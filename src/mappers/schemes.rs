@@ -4,15 +4,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::Context;
+use crate::base::derived::TEST_PLANS;
 use crate::effects::Effect;
 use crate::graph::{Graph, NodeId, Product, ProjectId, Scheme, TestPlan, Testable};
 
-const PLANS: &str = "TestPlans";
+const PLANS: &str = TEST_PLANS.folder;
 
 pub fn complete_schemes(graph: &mut Graph, _: &Context) -> Vec<Effect> {
     let mut effects = vec![Effect::Owns {
         folder: graph[ProjectId::ROOT].derived().child(PLANS),
-        patterns: &["*/*.xctestplan"],
+        patterns: TEST_PLANS.patterns,
     }];
     let mut schemes = std::mem::take(&mut graph.schemes);
     schemes.retain_mut(|scheme| shake(graph, scheme, &mut effects));

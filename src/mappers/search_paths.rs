@@ -3,13 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::{Context, Patch, is_conditional_binary, owns, patch_targets, sorted};
+use crate::base::derived::SEARCH_PATHS;
 use crate::base::path::FilePath;
 use crate::effects::Effect;
 use crate::graph::{
     Binary, BinaryForm, Graph, Linkage, NodeId, NodeKind, Product, Target, Use, quote_word, quoted,
 };
 
-const FOLDER: &str = "FrameworkSearchPaths";
+const FOLDER: &str = SEARCH_PATHS.folder;
 /// From this many folders on, they go into a file: Xcode passes every setting to every script and
 /// tool, and a long list overflows the system's limit on arguments.
 const RESPONSE_FILE_FROM: usize = 20;
@@ -80,7 +81,7 @@ pub fn add_search_paths(graph: &mut Graph, context: &Context) -> Vec<Effect> {
             );
         }
     });
-    effects.extend(owns(graph, FOLDER, &["*.resp", "Swift/*/*.framework"]));
+    effects.extend(owns(graph, FOLDER, SEARCH_PATHS.patterns));
     effects
 }
 

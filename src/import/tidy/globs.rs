@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::base::derived;
 use crate::base::path::FilePath;
 use crate::scan::{Pattern, Scan, is_opaque_folder};
 
@@ -48,9 +49,12 @@ impl Globs {
 
 impl Selection<'_> {
     pub fn globs(&self, wanted: &BTreeSet<FilePath>) -> Globs {
-        let (absolute, relative): (Vec<_>, Vec<_>) = wanted.iter().partition(|path| path.is_absolute());
-        let mut globs = self.best(&FilePath::root(), &relative);
-        absolute.into_iter().for_each(|path| globs.include(literal(path), FILE));
+        // A wildcard in Derived would take in what forge writes there later.
+        let derived = FilePath::new(derived::FOLDER);
+        let (single, others): (Vec<_>, Vec<_>) =
+            wanted.iter().partition(|path| path.is_absolute() || path.below(&derived).is_some());
+        let mut globs = self.best(&FilePath::root(), &others);
+        single.into_iter().for_each(|path| globs.include(literal(path), FILE));
         globs
     }
 
@@ -195,6 +199,12 @@ mod tests {
         let (included, excluded) =
             written(&["A/a.c", "A/b.c", "A/c.c", "A/x/d.c"], &["A/e.c/f.c", "A/e.c/g.c"]);
         assert_eq!((included, excluded), (vec!["A/**".to_owned()], vec!["A/e.c".to_owned()]));
+    }
+
+    #[test]
+    fn no_wildcard_reaches_into_derived() {
+        let files = ["Derived/Sources/A.swift", "Derived/Sources/B.swift", "Derived/Sources/C.swift"];
+        assert_eq!(written(&files, &[]).0, files);
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! From a description to the tables of a manifest that someone might have written.
 
+mod derived;
 mod disk;
 mod files;
 mod globs;
@@ -15,6 +16,7 @@ use std::collections::BTreeSet;
 
 use toml::{Table, Value};
 
+pub use self::derived::leave_derived;
 pub use self::disk::{check, locate};
 use self::files::Files;
 use self::keys::Keys;
@@ -126,6 +128,7 @@ fn additional_files(project: &Project, identities: &[Identity], targets: &Keys, 
             || FileKind::of(path) == FileKind::Header
     });
     let found = inside.filter_map(|path| scan.glob(&Pattern::literal(path.clone())).ok()).flatten();
-    let unused = found.map(|entry| entry.path).filter(|path| !is_used(path)).collect();
+    let unused =
+        found.map(|entry| entry.path).filter(|path| !is_used(path) && !derived::is_owned(path)).collect();
     files::plain(scan, &unused, &|_| true)
 }

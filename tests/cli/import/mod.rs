@@ -1,5 +1,6 @@
 //! `forge import` and `forge init`.
 
+mod generated;
 mod init;
 mod xcodegen;
 mod xcodeproj;

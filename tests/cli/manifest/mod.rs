@@ -3,4 +3,5 @@
 mod layering;
 mod lints;
 mod messages;
+mod owned;
 mod saving;

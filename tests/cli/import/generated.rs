@@ -1,0 +1,38 @@
+//! Importing where a generator has been at work.
+
+use super::imported;
+use crate::support::Sandbox;
+
+/// A project that forge wrote, without its manifest.
+fn generated() -> Sandbox {
+    let sandbox = Sandbox::with_targets(
+        "[targets.App]\nproduct = 'app'\nsources = ['a.swift']\nresources = ['a.png']\n\
+         info-plist = { Mine = [1, 'two'] }\nentitlements = { aps-environment = 'development' }\n",
+        &["a.swift", "a.png"],
+    );
+    sandbox.forge(&["generate"]).succeeds();
+    std::fs::remove_file(sandbox.path("forge.toml")).unwrap();
+    sandbox
+}
+
+#[test]
+fn plists_in_derived_become_tables_and_generated_sources_are_left_out() {
+    let sandbox = generated();
+    let plists = || {
+        ["Derived/InfoPlists/App-Info.plist", "Derived/Entitlements/App.entitlements"]
+            .map(|it| sandbox.read(it))
+    };
+    let before = plists();
+    sandbox.forge(&["import"]).succeeds().says("left out: Derived/Sources/ForgeBundle+App.swift");
+    assert!(!sandbox.read("forge.toml").contains("Derived"), "{}", sandbox.read("forge.toml"));
+    sandbox.forge(&["generate"]).succeeds();
+    assert_eq!(plists(), before);
+}
+
+#[test]
+fn a_plist_that_no_table_can_hold_is_listed() {
+    let sandbox = generated();
+    sandbox.edit("Derived/InfoPlists/App-Info.plist", "<string>two</string>", "<data>AA==</data>");
+    sandbox.forge(&["import"]).succeeds().says("App: INFOPLIST_FILE names a file in Derived");
+    sandbox.forge(&["generate"]).fails().says("move the file out of Derived");
+}
