@@ -66,7 +66,11 @@ impl Record {
             let Some(entry) = entry else { continue };
             let folder = layout.resolve_from(&layout.package, &entry.folder);
             let holds_package = |folder: &FilePath| layout.exists(&folder.child(MANIFEST));
-            if holds_package(&folder) && (untouched || !holds_package(&package.folder)) {
+            let copied_from = package.folder.as_str().strip_suffix(&format!("/{}", entry.folder));
+            let in_other_checkout = package.folder.below(&FilePath::root()).is_none()
+                && copied_from.is_some_and(|checkout| holds_package(&FilePath::new(checkout)));
+            // Even if the package is no longer here: the old place may belong to another checkout.
+            if untouched || in_other_checkout || (holds_package(&folder) && !holds_package(&package.folder)) {
                 package.folder = folder;
             }
         }

@@ -21,6 +21,23 @@ fn a_moved_checkout_keeps_its_install_and_its_hashes() {
 }
 
 #[test]
+fn a_copied_checkout_never_uses_a_local_package_of_the_original() {
+    for resolved_since in [false, true] {
+        let mut sandbox = installed();
+        let original = sandbox.root.clone();
+        if resolved_since {
+            sandbox.append(STATE, "\n");
+        }
+        sandbox.root = sandbox.home.join("copy");
+        let mut copy = std::process::Command::new("cp");
+        sandbox.run(copy.arg("-R").arg(original).arg(&sandbox.root)).succeeds();
+        assert!(!project(&sandbox, "Near").contains("My App"));
+        std::fs::rename(sandbox.path("Kits"), sandbox.path("Moved")).unwrap();
+        generate(&sandbox).fails().says("'near' is missing from 'Kits/Near'").says("run `forge install`");
+    }
+}
+
+#[test]
 fn the_name_of_a_checkout_that_is_itself_a_package_is_in_no_hash() {
     let mut sandbox = resolved();
     let [first, second] = ["first", "second"].map(|checkout| {
