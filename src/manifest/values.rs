@@ -35,6 +35,10 @@ pub enum PlistSpec {
     Keys(plist::Dictionary),
 }
 
+/// Keys of an Info.plist that must be strings, though they look like numbers.
+pub const VERSION_KEYS: [&str; 4] =
+    ["CFBundleShortVersionString", "CFBundleVersion", "MinimumOSVersion", "LSMinimumSystemVersion"];
+
 /// A value that is one of a few words.
 trait Keyword: Copy {
     const NOUN: &str;
@@ -238,7 +242,11 @@ fn plist_value(value: &Value, reader: &mut Reader) -> Option<plist::Value> {
                 if key.get_ref().contains(char::is_control) {
                     return reader.fail(reader.error("this key holds a control character", key.span()));
                 }
-                keys.extend(plist_value(item, reader).map(|item| (key.get_ref().to_string(), item)));
+                let is_version = VERSION_KEYS.contains(&key.get_ref().as_ref())
+                    && matches!(item.get_ref(), DeValue::Integer(_) | DeValue::Float(_));
+                let item =
+                    if is_version { Some(reader.typed(item).into()) } else { plist_value(item, reader) };
+                keys.extend(item.map(|item| (key.get_ref().to_string(), item)));
             }
             keys.sort_keys();
             Some(keys.into())

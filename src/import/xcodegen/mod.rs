@@ -17,6 +17,7 @@ use super::xcconfigs::Xcconfigs;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::graph::{Platform, Product, Script, ScriptBody, Variant, When};
+use crate::manifest::VERSION_KEYS;
 use crate::scan::Scan;
 
 /// Added to each target that came from a list of platforms: the name they share.
@@ -260,7 +261,11 @@ fn script_file(path: FilePath, shell: Option<&str>, scan: &Scan) -> ScriptBody {
 }
 
 fn properties(plist: &Node) -> toml::Table {
-    plist.entries("properties").map(|(key, value)| (key.clone(), typed(value))).collect()
+    let property = |(key, value): (&String, &Node)| {
+        let version = value.as_text().filter(|_| VERSION_KEYS.contains(&key.as_str()));
+        (key.clone(), version.map_or_else(|| typed(value), Into::into))
+    };
+    plist.entries("properties").map(property).collect()
 }
 
 /// The boolean that unquoted YAML spells, in version 1.1 as XcodeGen reads it.

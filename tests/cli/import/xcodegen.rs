@@ -163,3 +163,10 @@ fn mistakes_are_located() {
         assert!(!sandbox.exists("forge.toml"));
     }
 }
+
+#[test]
+fn a_version_in_a_plist_stays_as_typed() {
+    let sandbox = radio();
+    sandbox.edit("project.yml", "CFBundleVersion: \"7\"", "CFBundleVersion: 7.10");
+    assert_eq!(imported(&sandbox)["targets"]["Radio"]["info-plist"]["CFBundleVersion"], "7.10".into());
+}

@@ -88,3 +88,15 @@ fn members_inherit_and_resolve_paths_from_their_own_folder() {
         sandbox.exists("Features/Cart/Basket.xcodeproj/project.pbxproj") && sandbox.exists("W.xcworkspace")
     );
 }
+
+#[test]
+fn versions_in_a_plist_stay_as_typed() {
+    let keys = "CFBundleShortVersionString = 1.10, CFBundleVersion = 3, MinimumOSVersion = 17.0, Retries = 4";
+    let sandbox =
+        Sandbox::with_targets(&format!("[targets.App]\nproduct = 'app'\ninfo-plist = {{ {keys} }}"), &[]);
+    sandbox.forge(&["generate"]).succeeds();
+    let plist = sandbox.read("Derived/InfoPlists/App-Info.plist");
+    for value in ["<string>1.10<", "<string>3<", "<string>17.0<", "<integer>4<"] {
+        assert!(plist.contains(value), "{value} in {plist}");
+    }
+}
