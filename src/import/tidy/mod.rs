@@ -27,18 +27,16 @@ use super::notes::Notes;
 use super::settings::{self, Identity};
 use super::xcconfigs::Xcconfigs;
 use crate::base::path::FilePath;
-use crate::graph::{Platform, Variant};
+use crate::graph::Variant;
 use crate::scan::{FileKind, Pattern, Scan};
 
 pub fn manifest(project: &Project, scan: &Scan, xcconfigs: &Xcconfigs, notes: &mut Notes) -> Table {
     let identities = settings::identities(project, xcconfigs, scan, notes);
     let reduced = settings::reduce(project, &identities, xcconfigs, notes);
     let shared = Shared::new(project, &identities, reduced, xcconfigs);
-    let pairs = || project.targets.iter().zip(&identities);
-    let on_watch = pairs().filter(|(_, it)| it.platforms.contains_key(&Platform::WatchOs));
-    let wiring = Wiring::new(project, on_watch.map(|(target, _)| target.name.as_str()).collect(), scan);
+    let wiring = Wiring::new(project, &identities, scan);
     let mut targets = Keys::default();
-    for (index, (target, identity)) in pairs().enumerate() {
+    for (index, (target, identity)) in project.targets.iter().zip(&identities).enumerate() {
         let keys = (shared.heading(target, identity).and(contents(target, identity, scan)))
             .and(wiring.keys(target, notes))
             .list("scripts", target.scripts.iter().map(scripts::script))

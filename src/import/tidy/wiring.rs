@@ -10,14 +10,16 @@ use toml::Value;
 use super::files;
 use super::keys::Keys;
 use crate::base::path::FilePath;
-use crate::graph::{Destination, PlatformSet, Product};
+use crate::graph::{Destination, Platform, PlatformSet, Product};
 use crate::import::description::{Item, Place, Project, Role, Target, Use};
 use crate::import::notes::Notes;
+use crate::import::settings::Identity;
 use crate::scan::Scan;
 
 pub struct Wiring<'a> {
     scan: &'a Scan,
-    targets: BTreeMap<&'a str, &'a Target>,
+    /// What each target builds once its settings are counted: a framework may turn out static.
+    products: BTreeMap<&'a str, Product>,
     on_watch: BTreeSet<&'a str>,
     /// Package products that some target embeds.
     dynamic_products: BTreeSet<&'a str>,
@@ -36,15 +38,17 @@ struct Usage {
 }
 
 impl<'a> Wiring<'a> {
-    pub fn new(project: &'a Project, on_watch: BTreeSet<&'a str>, scan: &'a Scan) -> Self {
+    pub fn new(project: &'a Project, identities: &[Identity], scan: &'a Scan) -> Self {
+        let named = || project.targets.iter().map(|target| target.name.as_str()).zip(identities);
+        let on_watch = named().filter(|(_, it)| it.platforms.contains_key(&Platform::WatchOs));
         let embedded = |entry: &'a Use| match (&entry.item, &entry.role) {
             (Item::PackageProduct { name, .. }, Role::Copied(_)) => Some(name.as_str()),
             _ => None,
         };
         Self {
             scan,
-            targets: project.targets.iter().map(|target| (target.name.as_str(), target)).collect(),
-            on_watch,
+            products: named().map(|(name, identity)| (name, identity.product)).collect(),
+            on_watch: on_watch.map(|(name, _)| name).collect(),
             dynamic_products: project.targets.iter().flat_map(|it| &it.uses).filter_map(embedded).collect(),
             has_packages: !project.packages.is_empty(),
         }
@@ -80,6 +84,13 @@ impl<'a> Wiring<'a> {
                     }
                     usage.embedded = true;
                 }
+                Some(place) if self.embeds_static_code(&entry.item, &place) => {
+                    notes.add(
+                        &target.name,
+                        "no longer embeds static frameworks, whose code is linked into it",
+                    );
+                    usage.embedded = true;
+                }
                 Some(place) => {
                     usage.copied = true;
                     add_to_phase(&mut phases, place, entry);
@@ -98,7 +109,7 @@ impl<'a> Wiring<'a> {
 
     fn is_known(&self, item: &Item, user: &Target, notes: &mut Notes) -> bool {
         let (name, reason) = match item {
-            Item::Target(name) if !self.targets.contains_key(name.as_str()) => {
+            Item::Target(name) if !self.products.contains_key(name.as_str()) => {
                 (name, "is not an imported target")
             }
             Item::PackageProduct { name, .. } if !self.has_packages => {
@@ -114,18 +125,17 @@ impl<'a> Wiring<'a> {
     fn automatic_place(&self, user: &Target, item: &Item) -> Option<Place> {
         let frameworks = self.embeds_frameworks(user).then(|| Place::new(Destination::Frameworks, ""));
         let other = match item {
-            Item::Target(name) => self.targets.get(name.as_str())?,
+            Item::Target(name) => name.as_str(),
             Item::PackageProduct { name, .. } => {
                 return frameworks.filter(|_| self.dynamic_products.contains(name.as_str()));
             }
             Item::File(path) => return frameworks.filter(|_| path.extension().ends_with("framework")),
             Item::Sdk(_) => return None,
         };
-        match other.product {
+        match *self.products.get(other)? {
             Product::Framework | Product::DynamicLibrary => frameworks,
             Product::Bundle => Some(Place::new(Destination::Resources, "")),
-            product => Place::usual(product, self.on_watch.contains(other.name.as_str()))
-                .filter(|_| user.product.is_app()),
+            product => Place::usual(product, self.on_watch.contains(other)).filter(|_| user.product.is_app()),
         }
     }
 
@@ -137,8 +147,13 @@ impl<'a> Wiring<'a> {
             .is_some_and(|it| it.destination == place.destination && it.subpath == subpath)
     }
 
+    fn embeds_static_code(&self, item: &Item, place: &Place) -> bool {
+        place.destination == Destination::Frameworks
+            && matches!(item, Item::Target(name) if self.products.get(name.as_str()) == Some(&Product::StaticFramework))
+    }
+
     fn embeds_frameworks(&self, target: &Target) -> bool {
-        let is_app = |name: &str| self.targets.get(name).is_some_and(|other| other.product.is_app());
+        let is_app = |name: &str| self.products.get(name).is_some_and(|product| product.is_app());
         match target.product {
             Product::UnitTests => {
                 target.uses.iter().any(|it| matches!(&it.item, Item::Target(name) if is_app(name)))
@@ -159,7 +174,7 @@ impl<'a> Wiring<'a> {
         let keys = Keys::default();
         let (keys, linkable) = match item {
             Item::Target(name) => {
-                let product = self.targets.get(name.as_str())?.product;
+                let product = *self.products.get(name.as_str())?;
                 if !usage.embedded && user.product.is_app() && self.automatic_place(user, item).is_some() {
                     notes.add(&user.name, format!("now also embeds {name} in its usual place"));
                 }
@@ -184,8 +199,8 @@ impl<'a> Wiring<'a> {
             },
         };
         // A static product links nothing itself; what it needs goes to whoever links it.
-        let unlinked =
-            linkable && !usage.linked && !user.product.is_static() && user.product != Product::Aggregate;
+        let product = self.products[user.name.as_str()];
+        let unlinked = linkable && !usage.linked && !product.is_static() && product != Product::Aggregate;
         let link = unlinked.then_some("none").or(usage.weak.then_some("optional"));
         let needed = user
             .uses
@@ -207,6 +222,18 @@ impl<'a> Wiring<'a> {
                 }
             }
         }
+        if paths.is_empty() && products.is_empty() {
+            return None;
+        }
+        let copies_out = matches!(place.destination, Destination::Absolute | Destination::Products);
+        if copies_out && !place.install_only && self.products[user.name.as_str()].is_cacheable() {
+            let remark = format!(
+                "copies files to '{}', so neither it nor its dependents can be cached; drop that entry of \
+                 copy-files (for headers, use the keys headers and module-map), or give it install-only = true",
+                place.destination.name()
+            );
+            notes.add(&user.name, remark);
+        }
         let keys = Keys::default()
             .maybe("name", place.name.as_deref())
             .set("destination", place.destination.name())
@@ -215,7 +242,7 @@ impl<'a> Wiring<'a> {
             .list("products", products.iter().copied())
             .flag("code-sign", place.code_sign)
             .flag("install-only", place.install_only);
-        (!paths.is_empty() || !products.is_empty()).then(|| keys.into())
+        Some(keys.into())
     }
 }
 

@@ -170,3 +170,27 @@ fn a_version_in_a_plist_stays_as_typed() {
     sandbox.edit("project.yml", "CFBundleVersion: \"7\"", "CFBundleVersion: 7.10");
     assert_eq!(imported(&sandbox)["targets"]["Radio"]["info-plist"]["CFBundleVersion"], "7.10".into());
 }
+
+#[test]
+fn a_framework_that_its_settings_make_static_is_not_embedded() {
+    for embed in [false, true] {
+        let sandbox = radio();
+        sandbox.edit(
+            "project.yml",
+            "- target: Player_iOS",
+            &format!("- {{ target: Player_iOS, embed: {embed} }}"),
+        );
+        let notes = || sandbox.forge(&["import", "--stdout"]).succeeds().stderr;
+        assert_eq!(notes().contains("now also embeds Player_iOS"), !embed);
+        sandbox.append("project.yml", "    settings: { MACH_O_TYPE: staticlib }\n");
+        assert!(!notes().contains("now also embeds"), "{}", notes());
+        assert_eq!(notes().contains("no longer embeds static frameworks"), embed);
+        assert!(imported(&sandbox)["targets"]["Radio"].get("copy-files").is_none());
+    }
+}
+
+#[test]
+fn a_copy_that_keeps_a_target_out_of_the_cache_is_listed() {
+    let run = Sandbox::fixture("shop").forge(&["import", "--stdout"]).succeeds();
+    run.says("CPricing: copies files to 'products', so neither it nor its dependents can be cached; drop");
+}
