@@ -9,6 +9,7 @@ use crate::base::text;
 use crate::cli::{Global, ui};
 use crate::graph::Platform;
 use crate::import::{Source, starter};
+use crate::load;
 use crate::manifest::FILE_NAME;
 
 const EXAMPLES: &str = "\
@@ -30,6 +31,7 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
+    refuse_to_nest(global.path.as_deref().unwrap_or(".".into()))?;
     if let Some(path) = &global.path {
         std::fs::create_dir_all(path).with_context(|| format!("cannot create the folder '{path}'"))?;
     }
@@ -42,6 +44,21 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
     ui::step("Created", format_args!("{FILE_NAME} with the targets {name}, {name}Core and {name}CoreTests"));
     ui::say("Run `forge generate --open` in its folder to see them in Xcode.");
     Ok(())
+}
+
+/// `folder` need not exist yet, and is not made for nothing.
+fn refuse_to_nest(folder: &Utf8Path) -> Result<(), Diagnostic> {
+    let existing =
+        folder.ancestors().find_map(|above| Utf8Path::new(".").join(above).canonicalize_utf8().ok());
+    match existing.as_deref().and_then(load::enclosing_workspace) {
+        Some(root) if !folder.join(FILE_NAME).exists() => {
+            Err(Diagnostic::error(format!("this folder is inside the workspace at {root}")).help(format!(
+                "to add a target, write [targets.NAME] in its {FILE_NAME}\n\
+                 to add a project, write a {FILE_NAME} with [project] here, and list this folder in members"
+            )))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A folder in the way counts too: the targets' globs would take in whatever it holds.

@@ -24,7 +24,7 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> anyhow::Result<()> {
-    let (root, document) = root_manifest(&global.folder()?)?;
+    let (root, document) = root_manifest(&global.root()?)?;
     let installer = Installer::new(&root, document.external.as_ref().map(|spec| &spec.value))?;
     ui::step(if args.update { "Updating" } else { "Resolving" }, installer.manifest());
     installer.resolve(args.update, &args.options)?;

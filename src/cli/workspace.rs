@@ -32,7 +32,10 @@ pub struct Workspace {
 impl Global {
     /// The folder of the root manifest.
     pub fn root(&self) -> Result<Utf8PathBuf> {
-        Ok(load::find_root(&self.folder()?)?)
+        let start = self.folder()?;
+        let root = load::find_root(&start)?;
+        load::unlisted_manifest(&start, &root).iter().for_each(ui::report);
+        Ok(root)
     }
 }
 

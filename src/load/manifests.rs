@@ -28,16 +28,42 @@ impl Manifest {
 /// The nearest folder, from `start` upwards, whose manifest has a `[workspace]`. Failing that, the
 /// nearest with any manifest, so that reading it can say what is wrong.
 pub fn find_root(start: &Utf8Path) -> Result<Utf8PathBuf, Diagnostic> {
-    let mut nearest = None;
-    for folder in start.ancestors().filter(|folder| folder.join(FILE_NAME).exists()) {
-        if text::read(&folder.join(FILE_NAME), FILE_NAME).is_ok_and(|file| declares_workspace(&file.text)) {
-            return Ok(folder.to_owned());
-        }
-        nearest.get_or_insert(folder);
-    }
-    nearest.map(Utf8Path::to_owned).ok_or_else(|| {
-        Diagnostic::error(format!("there is no {FILE_NAME} in '{start}' or above it"))
-            .help("run `forge init` to start a workspace, or `forge import` to convert a project")
+    enclosing_workspace(start).or_else(|| with_manifests(start).next()).map(Utf8Path::to_owned).ok_or_else(
+        || {
+            Diagnostic::error(format!("there is no {FILE_NAME} in '{start}' or above it"))
+                .help("run `forge init` to start a workspace, or `forge import` to convert a project")
+        },
+    )
+}
+
+/// The nearest folder, from `start` upwards, whose manifest has a `[workspace]`.
+pub fn enclosing_workspace(start: &Utf8Path) -> Option<&Utf8Path> {
+    with_manifests(start).find(|folder| {
+        text::read(&folder.join(FILE_NAME), FILE_NAME).is_ok_and(|file| declares_workspace(&file.text))
+    })
+}
+
+fn with_manifests(start: &Utf8Path) -> impl Iterator<Item = &Utf8Path> {
+    start.ancestors().filter(|folder| folder.join(FILE_NAME).exists())
+}
+
+/// A warning if the manifest nearest to `start` is no part of the workspace at `root`.
+pub fn unlisted_manifest(start: &Utf8Path, root: &Utf8Path) -> Option<Diagnostic> {
+    let nearest = FilePath::from_absolute(with_manifests(start).next().filter(|it| *it != root)?, root);
+    // Loading reports these.
+    let mut problems = Diagnostics::default();
+    let workspace = read_root(root, &mut problems)?.document.workspace?;
+    let members = member_folders(&Scan::new(root), &workspace.value.members, &mut problems);
+    let is_member = members
+        .iter()
+        .any(|it| it.absolute(root).canonicalize_utf8().is_ok_and(|it| it == nearest.absolute(root)));
+    (!is_member && !problems.has_errors()).then(|| {
+        Diagnostic::warning(format!(
+            "{} is ignored: it is not a member of this workspace",
+            nearest.child(FILE_NAME)
+        ))
+        .at(&workspace.at)
+        .help(format!("add \"{nearest}\" to members, or give it a [workspace] of its own"))
     })
 }
 

@@ -18,7 +18,7 @@ use rayon::prelude::*;
 use self::dependencies::Linker;
 use self::files::Files;
 use self::manifests::Manifest;
-pub use self::manifests::{find_root, root_manifest};
+pub use self::manifests::{enclosing_workspace, find_root, root_manifest, unlisted_manifest};
 use self::names::Names;
 use self::packages::Packages;
 pub use self::projects::configuration;

@@ -50,8 +50,10 @@ impl Names {
             let candidates =
                 self.ids.keys().map(String::as_str).filter(|_| diagnostics.0.len() < SUGGEST_UP_TO);
             let error = Diagnostic::error(format!("unknown target '{}'", name.value)).at(&name.at);
-            let error =
-                error.help("declare it under [targets], or write { external = … } for a package's product");
+            let error = error.help(
+                "declare it under [targets], add its manifest's folder to members, \
+                 or write { external = … } for a package's product",
+            );
             diagnostics.push(error.suggest(&name.value, candidates));
         }
         self.get(&name.value)

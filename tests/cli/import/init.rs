@@ -78,3 +78,14 @@ fn the_new_app_builds() {
     sandbox.build("Shop");
     assert!(sandbox.product("Shop.app").exists());
 }
+
+#[test]
+fn a_workspace_is_not_started_inside_another() {
+    let sandbox = Sandbox::with_targets("", &["Old/a.swift"]);
+    for folder in ["Old", "New/Cart"] {
+        let run = sandbox.forge(&["init", "--path", folder]).fails();
+        run.says("inside the workspace at [ROOT]").says("[targets.NAME]").says("members");
+    }
+    assert!(!sandbox.exists("New") && !sandbox.exists("Old/forge.toml"));
+    sandbox.forge(&["init", "--path", "../Beside"]).succeeds();
+}

@@ -168,3 +168,15 @@ fn no_mangled_manifest_panics() {
         assert!(run.code == Some(1) && run.stderr.contains("error"), "{}\n{run}", mangled.concat());
     }
 }
+
+#[test]
+fn a_manifest_that_is_not_a_member_is_pointed_out() {
+    let sandbox = Sandbox::with_targets("[targets.App]\nproduct = 'app'\n", &["Cart/Sources/a.swift"]);
+    sandbox.write("Cart/forge.toml", "[project]\n[targets.Cart]\nproduct = 'framework'\n");
+    let generate = || sandbox.forge(&["generate", "--path", "Cart/Sources"]);
+    generate().succeeds().says("Cart/forge.toml is ignored").says("add \"Cart\" to members");
+    sandbox.append("forge.toml", "dependencies = ['Cart']\n");
+    generate().fails().says("add its manifest's folder to members");
+    sandbox.edit("forge.toml", "[defaults]", "members = ['C*']\n[defaults]");
+    assert!(!generate().succeeds().stderr.contains("is ignored"));
+}
