@@ -14,6 +14,12 @@ pub struct Backup {
     copy: FilePath,
 }
 
+/// Whether [`Backup::beside`] could have picked this name.
+pub fn is_backup(path: &FilePath) -> bool {
+    let number = path.stem().rsplit_once(".backup").map(|(_, rest)| rest);
+    number.is_some_and(|it| it.is_empty() || it.strip_prefix('-').is_some_and(|it| it.parse::<u32>().is_ok()))
+}
+
 impl Backup {
     /// Picks the first free name of `Shop.backup.xcodeproj`, `Shop.backup-2.xcodeproj` and so on.
     /// Beside the original and with its extension, the copy opens in Xcode and no glob enters it.

@@ -16,6 +16,7 @@ mod stale;
 mod tests;
 mod wanted;
 
+pub use backup::is_backup;
 use camino::Utf8Path;
 pub use effect::Effect;
 pub use lock::{Lock, lock};

@@ -4,6 +4,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 
 use crate::base::diagnostic::{Diagnostic, short_list};
 use crate::base::path::FilePath;
+use crate::effects::is_backup;
 use crate::scan::Scan;
 
 const SPECS: [&str; 2] = ["project.yml", "project.yaml"];
@@ -40,7 +41,8 @@ impl Source {
         let listing = Scan::new(&folder).list(&FilePath::root()).map_err(|error| error.diagnostic(None))?;
         let names = || listing.iter().map(|entry| &entry.path);
         let spec = names().find(|name| SPECS.contains(&name.as_str()));
-        let projects: Vec<&FilePath> = names().filter(|name| name.extension() == "xcodeproj").collect();
+        let projects: Vec<&FilePath> =
+            names().filter(|name| name.extension() == "xcodeproj" && !is_backup(name)).collect();
         match (spec, &projects[..]) {
             (Some(name), _) | (None, &[name]) => Ok(Self { name: name.clone(), folder }),
             (None, []) => Err(Diagnostic::error(format!(

@@ -36,3 +36,14 @@ fn a_plist_that_no_table_can_hold_is_listed() {
     sandbox.forge(&["import"]).succeeds().says("App: INFOPLIST_FILE names a file in Derived");
     sandbox.forge(&["generate"]).fails().says("move the file out of Derived");
 }
+
+#[test]
+fn a_backup_is_imported_only_by_name() {
+    let sandbox = generated();
+    let project = sandbox.read("W.xcodeproj/project.pbxproj");
+    for backup in ["W.backup.xcodeproj", "W.backup-2.xcodeproj"] {
+        sandbox.write(&format!("{backup}/project.pbxproj"), &project);
+        sandbox.forge(&["import", backup, "--stdout"]).succeeds();
+    }
+    assert_eq!(imported(&sandbox)["workspace"]["name"], "W".into());
+}
