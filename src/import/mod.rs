@@ -28,7 +28,7 @@ pub struct Imported {
     pub targets: usize,
     /// What could not be converted, or will behave differently.
     pub notes: Vec<String>,
-    /// Where the manifest breaks forge's rules, such as with a name that forge does not allow.
+    /// Where the manifest breaks forge's rules, such as with a control character in a text.
     pub problems: Diagnostics,
 }
 
@@ -45,6 +45,7 @@ pub fn import(source: &Source) -> Result<Imported, Diagnostic> {
         return Err(Diagnostic { help: Some(notes.lines().join("\n")).filter(|it| !it.is_empty()), ..error });
     }
     project.targets.sort_by(|a, b| (!a.product.is_app(), &a.name).cmp(&(!b.product.is_app(), &b.name)));
+    tidy::check_names(&mut project, &mut notes)?;
     tidy::check(&mut project, &scan, &mut notes)?;
     settings::complete(&mut project, &xcconfigs, &mut notes)?;
     tidy::leave_derived(&mut project, &scan, &xcconfigs, &mut notes);

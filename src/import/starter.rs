@@ -3,6 +3,10 @@
 use super::settings::recent_version;
 use crate::base::diagnostic::Diagnostic;
 use crate::graph::Platform;
+use crate::load::LONGEST_NAME;
+
+/// Leaves room for the longest ending that a target's name gets.
+const LONGEST: usize = LONGEST_NAME - "CoreTests".len();
 
 /// What forge and the tools around it write, and nobody should commit. Xcode keeps the versions of
 /// the packages it resolves inside the workspace, so that one file is let through.
@@ -76,7 +80,8 @@ import Testing
 pub fn name_from(folder: &str) -> String {
     let capitalised = |word: &str| word[..1].to_ascii_uppercase() + &word[1..];
     let words = folder.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    let name: String = words.map(capitalised).collect();
+    let mut name: String = words.map(capitalised).collect();
+    name.truncate(LONGEST - "My".len());
     if check_name(&name).is_ok() {
         name
     } else {
@@ -92,6 +97,8 @@ pub fn check_name(name: &str) -> Result<(), Diagnostic> {
         "must start with a capital letter, and have only the letters A to Z and digits"
     } else if TAKEN.iter().chain(&["Derived"]).any(|taken| taken.eq_ignore_ascii_case(name)) {
         "already means something to Swift, Xcode or forge"
+    } else if name.len() > LONGEST {
+        &format!("can be at most {LONGEST} letters long")
     } else {
         return Ok(());
     };

@@ -20,6 +20,7 @@ use self::files::Files;
 use self::manifests::Manifest;
 pub use self::manifests::{enclosing_workspace, find_root, root_manifest, unlisted_manifest};
 use self::names::Names;
+pub use self::names::{LONGEST_NAME, is_forbidden_in_name, name_fault};
 use self::packages::Packages;
 pub use self::projects::configuration;
 use self::schemes::SchemeLoader;
@@ -183,19 +184,10 @@ fn add_schemes(
     }
 }
 
-/// These names become file names and parts of build settings.
 fn check_name(noun: &str, name: &str, at: &Location, diagnostics: &mut Diagnostics) {
-    const LONGEST: usize = 120;
-    let fault = if name.trim() != name || name.is_empty() || name.starts_with('.') {
-        "cannot be empty, start with a dot, or start or end with a space".to_owned()
-    } else if let Some(c) = name.chars().find(|&c| c.is_control() || "/:$\\\"".contains(c)) {
-        format!("cannot contain {c:?}")
-    } else if name.len() > LONGEST {
-        format!("can be at most {LONGEST} bytes long")
-    } else {
-        return;
-    };
-    diagnostics.push(Diagnostic::error(format!("the name of a {noun} {fault}")).at(at));
+    if let Some(fault) = name_fault(name) {
+        diagnostics.push(Diagnostic::error(format!("the name of a {noun} {fault}")).at(at));
+    }
 }
 
 /// The one key that is set among alternatives.

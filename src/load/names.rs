@@ -10,6 +10,24 @@ use crate::manifest::Text;
 /// Finding the nearest name takes time, and only the first few errors are shown anyway.
 const SUGGEST_UP_TO: usize = 50;
 
+/// In bytes.
+pub const LONGEST_NAME: usize = 120;
+
+pub fn is_forbidden_in_name(c: char) -> bool {
+    c.is_control() || "/:$\\\"".contains(c)
+}
+
+/// The rule that a name breaks. Names become file names and parts of build settings.
+pub fn name_fault(name: &str) -> Option<String> {
+    if name.trim() != name || name.is_empty() || name.starts_with('.') {
+        Some("cannot be empty, start with a dot, or start or end with a space".to_owned())
+    } else if let Some(c) = name.chars().find(|&c| is_forbidden_in_name(c)) {
+        Some(format!("cannot contain {c:?}"))
+    } else {
+        (name.len() > LONGEST_NAME).then(|| format!("can be at most {LONGEST_NAME} bytes long"))
+    }
+}
+
 #[derive(Default)]
 pub struct Names {
     /// `None` for a declaration that has errors: naming it is no further mistake.

@@ -5,6 +5,7 @@ use crate::base::path::FilePath;
 use crate::graph::{Deployment, Platform, Product, identifier};
 use crate::import::description::Target;
 use crate::import::tidy::locate;
+use crate::load::name_fault;
 use crate::scan::{EntryKind, Scan};
 
 pub const FILE_KEYS: [&str; 3] = ["INFOPLIST_FILE", "CODE_SIGN_ENTITLEMENTS", "SWIFT_OBJC_BRIDGING_HEADER"];
@@ -72,9 +73,7 @@ impl Identity {
             } else {
                 target.product
             },
-            product_name: product_name
-                .filter(|it| !it.is_empty() && !it.contains(['$', '/']))
-                .unwrap_or(target.name.clone()),
+            product_name: product_name.filter(|it| name_fault(it).is_none()).unwrap_or(target.name.clone()),
             bundle_id: bundle_id.filter(|_| target.product != Product::Aggregate),
             platforms: platforms(first),
             info_plist: info_plist.filter(|_| target.info_plist.is_none()),

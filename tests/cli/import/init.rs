@@ -89,3 +89,15 @@ fn a_workspace_is_not_started_inside_another() {
     assert!(!sandbox.exists("New") && !sandbox.exists("Old/forge.toml"));
     sandbox.forge(&["init", "--path", "../Beside"]).succeeds();
 }
+
+#[test]
+fn the_longest_name_loads() {
+    let sandbox = Sandbox::empty();
+    assert_eq!(sandbox.forge(&["init", &"A".repeat(112)]).says("at most 111 letters").code, Some(2));
+    let long_folder = "9".repeat(200);
+    for (folder, name) in [("given", Some("A".repeat(111))), (&long_folder, None)] {
+        let arguments: Vec<&str> = ["init", "--path", folder].into_iter().chain(name.as_deref()).collect();
+        sandbox.forge(&arguments).succeeds();
+        sandbox.forge(&["generate", "--path", folder]).succeeds();
+    }
+}

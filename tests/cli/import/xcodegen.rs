@@ -194,3 +194,31 @@ fn a_copy_that_keeps_a_target_out_of_the_cache_is_listed() {
     let run = Sandbox::fixture("shop").forge(&["import", "--stdout"]).succeeds();
     run.says("CPricing: copies files to 'products', so neither it nor its dependents can be cached; drop");
 }
+
+#[test]
+fn a_name_that_would_not_load_is_refused() {
+    for (from, to, message) in [
+        ("name: Radio", "name: a/b", "the project \"a/b\": its name cannot contain '/'"),
+        ("name: Radio", "name: ''", "the project \"\": its name cannot be empty"),
+        ("  Radio:", "  A$B:", "the target \"A$B\": its name cannot contain '$'"),
+        ("  Radio:", "  player_ios:", "in more than letter case"),
+        ("Store Release:", "Store/Release:", "the configuration \"Store/Release\""),
+    ] {
+        let sandbox = radio();
+        sandbox.edit("project.yml", from, to);
+        sandbox.forge(&["import"]).fails().says(message).says("rename it");
+        assert!(!sandbox.exists("forge.toml"));
+    }
+}
+
+#[test]
+fn a_scheme_whose_name_would_not_load_is_renamed() {
+    let sandbox = radio();
+    let scheme = "{ build: { targets: { Radio: all } } }";
+    sandbox.append(
+        "project.yml",
+        &format!("    productName: 'a:b'\nschemes: {{ a/b: {scheme}, a-b: {scheme} }}\n"),
+    );
+    sandbox.forge(&["import"]).succeeds().says("scheme a/b: is now 'a-b 2'");
+    sandbox.forge(&["generate", "--no-open"]).succeeds();
+}
