@@ -56,6 +56,25 @@ pub fn decode(bytes: Vec<u8>, name: &str) -> Result<String, Diagnostic> {
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
 
+pub const CURLY_QUOTES: [char; 5] = ['“', '”', '‘', '’', '„'];
+pub const ODD_SPACES: [char; 5] = ['\u{A0}', '\u{200B}', '\u{202F}', '\u{FEFF}', '\u{3000}'];
+
+/// What pasting or merging may have done to a line that is not valid in `language`.
+pub fn likely_cause(line: &str, language: &str) -> Option<String> {
+    let cause = if line.contains(CURLY_QUOTES) {
+        &format!("this line has curly quotes; {language} needs straight ones (\")")
+    } else if line.contains(ODD_SPACES) {
+        "this line has a non-breaking or invisible space; replace it with a plain one"
+    } else if line.starts_with("<<<<<<<") || line.starts_with(">>>>>>>") || line.starts_with("=======") {
+        "this is a merge conflict marker; resolve the conflict"
+    } else if line.trim_start().starts_with("//") {
+        "comments start with '#'"
+    } else {
+        return None;
+    };
+    Some(cause.to_owned())
+}
+
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16, name: &str) -> Result<String, Diagnostic> {
     let (pairs, rest) = bytes.as_chunks::<2>();
     let decoded: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();

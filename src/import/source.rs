@@ -8,6 +8,10 @@ use crate::effects::is_backup;
 use crate::scan::Scan;
 
 const SPECS: [&str; 2] = ["project.yml", "project.yaml"];
+const TUIST_MANIFESTS: [&str; 3] = ["Project.swift", "Workspace.swift", "Tuist.swift"];
+
+const JOIN_PROJECTS: &str = "import each of its projects, from a folder of its own\n\
+    then change [workspace] to [project] in all manifests but the topmost, and list their folders in its members";
 
 pub struct Source {
     /// Where the manifest belongs, so that `$(SRCROOT)` keeps its meaning.
@@ -28,10 +32,10 @@ impl Source {
                 Ok(Self { folder: folder.to_owned(), name: FilePath::new(name) })
             }
             (Some("xcworkspace"), ..) => {
-                Err(Diagnostic::error(format!("'{given}' is a workspace, not a project"))
-                    .help("import each of its projects; docs/migrating.md shows how to join them"))
+                Err(Diagnostic::error(format!("'{given}' is a workspace, not a project")).help(JOIN_PROJECTS))
             }
             _ if path.is_dir() => Self::within(path),
+            (.., Some(name)) if TUIST_MANIFESTS.contains(&name) => Err(from_tuist(name)),
             _ => Err(Diagnostic::error(format!("'{given}' is neither an .xcodeproj nor an XcodeGen spec"))),
         }
     }
@@ -43,6 +47,10 @@ impl Source {
         let spec = names().find(|name| SPECS.contains(&name.as_str()));
         let projects: Vec<&FilePath> =
             names().filter(|name| name.extension() == "xcodeproj" && !is_backup(name)).collect();
+        let tuist = names().find(|name| TUIST_MANIFESTS.contains(&name.as_str()));
+        if let Some(name) = tuist.filter(|_| spec.is_none() && projects.is_empty()) {
+            return Err(from_tuist(name.as_str()));
+        }
         match (spec, &projects[..]) {
             (Some(name), _) | (None, &[name]) => Ok(Self { name: name.clone(), folder }),
             (None, []) => Err(Diagnostic::error(format!(
@@ -56,4 +64,9 @@ impl Source {
             }
         }
     }
+}
+
+fn from_tuist(manifest: &str) -> Diagnostic {
+    Diagnostic::error(format!("{manifest} is a program for Tuist, which forge cannot read"))
+        .help("run `tuist generate --no-binary-cache`, then import the .xcodeproj that it writes")
 }

@@ -1,5 +1,6 @@
 //! From a file's text to a [`Document`].
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use toml::Spanned;
@@ -8,8 +9,11 @@ use toml::de::{DeTable, DeValue};
 use super::Document;
 use super::read::{Read, Reader};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, SourceFile};
+use crate::base::text;
 
 pub const FILE_NAME: &str = "forge.toml";
+/// The parser's limit.
+const MAX_DEPTH: usize = 80;
 
 /// Gives whatever could be read, so that later stages can report their problems in the same run.
 /// After a syntax error nothing can be trusted, and the result is `None`.
@@ -26,8 +30,7 @@ pub fn parse(file: &Arc<SourceFile>, diagnostics: &mut Diagnostics) -> Option<Do
 /// One slip trips the parser several times, so each line is reported once.
 fn report_syntax(file: &Arc<SourceFile>, errors: &[toml::de::Error], diagnostics: &mut Diagnostics) {
     const MOST: usize = 10;
-    let mut located: Vec<_> =
-        errors.iter().map(|error| (error.span().unwrap_or(0..0), error.message())).collect();
+    let mut located: Vec<_> = errors.iter().map(|error| explained(error, &file.text)).collect();
     located.sort_by_key(|(span, _)| span.start);
     let (mut reported, mut next_line) = (0, 0);
     for (span, message) in located {
@@ -38,22 +41,22 @@ fn report_syntax(file: &Arc<SourceFile>, errors: &[toml::de::Error], diagnostics
         let start = file.text[..at].rfind('\n').map_or(0, |newline| newline + 1);
         let line = file.text[start..].lines().next().unwrap_or_default();
         let mut error = Diagnostic::error(format!("invalid TOML: {message}")).at(&Location::new(file, span));
-        error.help = likely_cause(line).map(str::to_owned);
+        error.help = text::likely_cause(line, "TOML");
         diagnostics.push(error);
         (reported, next_line) = (reported + 1, start + line.len() + 1);
     }
 }
 
-fn likely_cause(line: &str) -> Option<&'static str> {
-    if line.contains(['“', '”', '‘', '’', '„']) {
-        Some("this line has curly quotes; TOML needs straight ones (\")")
-    } else if line.contains(['\u{A0}', '\u{200B}', '\u{202F}', '\u{FEFF}', '\u{3000}']) {
-        Some("this line has a non-breaking or invisible space; replace it with a plain one")
-    } else if line.starts_with("<<<<<<<") || line.starts_with(">>>>>>>") || line.starts_with("=======") {
-        Some("this is a merge conflict marker; resolve the conflict")
-    } else if line.trim_start().starts_with("//") {
-        Some("comments start with '#'")
-    } else {
-        None
+/// The parser gives no place for a key with too many parts, and no number for its limit.
+fn explained(error: &toml::de::Error, text: &str) -> (Range<usize>, String) {
+    if !error.message().contains("recursion") {
+        return (error.span().unwrap_or(0..0), error.message().to_owned());
     }
+    let is_deep =
+        |line: &&str| line.split('=').next().is_some_and(|key| key.matches('.').count() >= MAX_DEPTH);
+    let start = text.split_inclusive('\n').take_while(|line| !is_deep(line)).map(str::len).sum();
+    (
+        error.span().unwrap_or(start..start),
+        format!("this is nested deeper than the limit of {MAX_DEPTH} levels"),
+    )
 }

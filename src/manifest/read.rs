@@ -71,7 +71,17 @@ impl Reader<'_> {
             DeValue::Array(_) => "a list",
             DeValue::Table(_) => "a table",
         };
-        self.error(format!("expected {expected}, found {found}"), value.span())
+        let error = self.error(format!("expected {expected}, found {found}"), value.span());
+        match self.list_heading(value).filter(|_| expected.contains("table")) {
+            Some(heading) => error.help(format!("write [{heading}], in single brackets")),
+            None => error,
+        }
+    }
+
+    /// The `a.b` of a list that was written as `[[a.b]]`.
+    fn list_heading(&self, value: &Value) -> Option<&str> {
+        value.get_ref().as_array()?.first()?.get_ref().as_table()?;
+        Some(self.typed(value).strip_prefix("[[")?.split_once("]]")?.0.trim())
     }
 
     /// The value as the user typed it.
@@ -231,6 +241,10 @@ impl<T: Read> Read for OneOrMany<T> {
 
 impl<T: Read> Read for Named<T> {
     fn read(value: &Value, reader: &mut Reader) -> Option<Self> {
+        if let Some(heading) = reader.list_heading(value) {
+            let help = format!("write [{heading}.NAME] for each one, in single brackets");
+            return reader.fail(reader.mismatch("a table", value).help(help));
+        }
         let mut named = BTreeMap::new();
         for (key, value) in reader.table(value)? {
             if key.get_ref().is_empty() || key.get_ref().contains(char::is_control) {

@@ -7,6 +7,7 @@ use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle};
 
 use super::{MAX_DEPTH, Map, Node, Value, too_deep};
 use crate::base::diagnostic::{Diagnostic, Location, SourceFile};
+use crate::base::text::{CURLY_QUOTES, ODD_SPACES, likely_cause};
 
 /// Roughly the memory that anchors and aliases may take. Aliases of aliases grow exponentially.
 const MAX_COPIED_BYTES: usize = 256 << 20;
@@ -16,8 +17,11 @@ pub fn parse(file: &Arc<SourceFile>) -> Result<Node, Diagnostic> {
     for event in Parser::new_from_str(&file.text) {
         let (event, span) = event.map_err(|error| {
             let offset = error.marker().byte_offset().unwrap_or(0).min(file.text.len());
-            Diagnostic::error(format!("invalid YAML: {}", error.info()))
-                .at(&Location::new(file, offset..offset))
+            let offset = file.text.floor_char_boundary(offset);
+            let start = file.text[..offset].rfind('\n').map_or(0, |newline| newline + 1);
+            let help = file.text[start..].lines().next().and_then(|line| likely_cause(line, "YAML"));
+            let error = Diagnostic::error(format!("invalid YAML: {}", error.info()));
+            Diagnostic { help, ..error.at(&Location::new(file, offset..offset)) }
         })?;
         if let Some(root) = tree.take(event, Location::new(file, span.byte_range().unwrap_or(0..0)))? {
             return Ok(root);
@@ -53,6 +57,11 @@ impl Tree {
         match event {
             Event::Scalar { value, style, anchor_id, .. } => {
                 let quoted = !matches!(style, ScalarStyle::Plain { .. });
+                if !quoted && is_mistyped(&value) {
+                    let error =
+                        Diagnostic::error("this text has a character that only looks like YAML syntax");
+                    return Err(Diagnostic { help: likely_cause(&value, "YAML"), ..error.at(&at) });
+                }
                 // The parser reports a missing value as `~`.
                 let text = if !quoted && value == "~" { String::new() } else { value.into_owned() };
                 let extent = Extent { bytes: size_of::<Node>() + text.len(), height: 0 };
@@ -110,6 +119,15 @@ impl Tree {
         }
         Ok(())
     }
+}
+
+/// Whether unquoted text took in what was meant as quotes, as indentation or as the space after `:` or `-`.
+fn is_mistyped(text: &str) -> bool {
+    let first_word = text.split(' ').next().unwrap_or(text);
+    (text.starts_with(CURLY_QUOTES) && text.ends_with(CURLY_QUOTES))
+        || first_word
+            .split_once(ODD_SPACES)
+            .is_some_and(|(before, _)| matches!(before, "" | "-") || before.ends_with(':'))
 }
 
 /// Pairs keys with values. A map's own keys win over those it merges in with `<<`.

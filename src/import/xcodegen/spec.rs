@@ -58,6 +58,7 @@ impl Includes<'_> {
         if own.as_map().is_none() {
             return Err(own.error("expected the keys of an XcodeGen spec, such as 'name' and 'targets'"));
         }
+        require_mappings(&own)?;
         if *base != FilePath::root() {
             let of_targets =
                 ["targets", "targetTemplates"].map(|key| TARGET_PATHS.map(|it| format!("{key}.*.{it}")));
@@ -89,6 +90,19 @@ impl Includes<'_> {
         merge(&mut merged, own);
         Ok(merged)
     }
+}
+
+fn require_mappings(spec: &Node) -> Result<(), Diagnostic> {
+    const KEYS: &str = "targets aggregateTargets targetTemplates schemes schemeTemplates packages configs \
+        configFiles options settings settingGroups";
+    let is_blank = |node: &Node| node.items().is_empty() || node.as_text() == Some("null");
+    for key in KEYS.split(' ') {
+        if let Some(node) = spec.get(key).filter(|node| node.as_map().is_none() && !is_blank(node)) {
+            let error = node.error(format!("expected a mapping for '{key}'"));
+            return Err(error.help("write each entry as `NAME:` on an indented line, without a dash"));
+        }
+    }
+    Ok(())
 }
 
 fn rebase(node: &mut Node, route: &[&str], base: &FilePath) {

@@ -47,3 +47,13 @@ fn a_backup_is_imported_only_by_name() {
     }
     assert_eq!(imported(&sandbox)["workspace"]["name"], "W".into());
 }
+
+#[test]
+fn what_cannot_be_read_comes_with_a_way_forward() {
+    let sandbox = super::sandbox_with(&["Project.swift", "W.xcworkspace/contents.xcworkspacedata"]);
+    for (source, help) in
+        [(".", "tuist generate"), ("Project.swift", "tuist generate"), ("W.xcworkspace", "members")]
+    {
+        sandbox.forge(&["import", source]).fails().says(help);
+    }
+}

@@ -155,6 +155,11 @@ fn mistakes_are_located() {
         ("platform: iOS", "platform: Android", "unknown platform 'Android'", "project.yml:19:15"),
         ("Player/spec.yml", "Player/gone.yml", "'Player/gone.yml' does not exist", "project.yml:4:5"),
         ("SWIFT_VERSION: 5.10", "groups: [strict]", "setting groups use each other", "project.yml:12:3"),
+        ("type: application", "type: “application”", "YAML needs straight ones", "project.yml:18:11"),
+        ("    platform: iOS", "\u{A0}   platform: iOS", "non-breaking", "project.yml:19:"),
+        ("platform: iOS", "platform:\u{A0}iOS", "non-breaking", "project.yml:19:"),
+        ("name: Radio", "name:\u{A0}Radio", "non-breaking", "project.yml:2:"),
+        ("targets:", "targets: [1, 2]\nrest:", "expected a mapping for 'targets'", "project.yml:16:1"),
         ("name: Radio", "name: Radio: 2", "invalid YAML", "project.yml:2:"),
     ] {
         let sandbox = radio();

@@ -180,3 +180,26 @@ fn a_manifest_that_is_not_a_member_is_pointed_out() {
     sandbox.edit("forge.toml", "[defaults]", "members = ['C*']\n[defaults]");
     assert!(!generate().succeeds().stderr.contains("is ignored"));
 }
+
+#[test]
+fn double_brackets_are_corrected() {
+    errors("[[targets]]\nname = 'App'\n[[targets]]\nname = 'Kit'\n", &[])
+        .says("write [targets.NAME] for each");
+    errors("[[targets.App]]\nproduct = 'app'\n", &[]).says("write [targets.App], in single brackets");
+}
+
+#[test]
+fn deep_nesting_is_located_and_names_the_limit() {
+    let key = "a.".repeat(200) + "a";
+    for line in
+        [format!("{key} = 1"), format!("[{key}]"), format!("a = {}{}", "[".repeat(200), "]".repeat(200))]
+    {
+        errors(&line, &[]).says("the limit of 80 levels").says("forge.toml:5:");
+    }
+}
+
+#[test]
+fn saving_into_a_missing_folder_says_to_create_it() {
+    let run = Sandbox::with_targets("", &[]).forge(&["hash", "cache", "--save", "gone/a.json"]).fails();
+    run.says("No such file or directory").says("create the folder 'gone' first");
+}
