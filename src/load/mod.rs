@@ -28,7 +28,7 @@ pub use self::target::steers_builds;
 use self::xcconfig::XcConfigs;
 pub use self::xcconfig::read_xcconfig;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
-use crate::base::path::FilePath;
+use crate::base::path::{FilePath, composed};
 use crate::base::text;
 use crate::graph::{Graph, Node, NodeId, NodeKind, Platform, PlatformSet, ProjectId};
 use crate::manifest::{Document, Layers, TargetSpec, Text};
@@ -172,7 +172,7 @@ fn add_schemes(
     let mut seen = std::collections::BTreeMap::new();
     for (project, manifest) in with_projects(manifests) {
         for (name, spec) in &manifest.document.schemes {
-            if let Some(first) = seen.insert(name.to_lowercase(), &spec.at) {
+            if let Some(first) = seen.insert(composed(name).to_lowercase(), &spec.at) {
                 let error = Diagnostic::error(format!("the scheme '{name}' is declared twice"));
                 diagnostics.push(error.at(&spec.at).label(first, "first declared here"));
             }

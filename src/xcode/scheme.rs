@@ -1,8 +1,6 @@
 //! Shared schemes.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
-use unicode_normalization::UnicodeNormalization;
 
 use super::catalog::Catalog;
 use super::pbxproj::LAST_UPGRADE;
@@ -16,42 +14,15 @@ const LAUNCHER: &str = "Xcode.DebuggerFoundation.Launcher.LLDB";
 const EXTENSION_LAUNCHER: &str = "Xcode.IDEFoundation.Launcher.PosixSpawn";
 const SCRIPT_ACTION: &str = "Xcode.IDEStandardExecutionActionsCore.ExecutionActionType.ShellScriptAction";
 
-/// Leaves room in a file name of 255 bytes for a number and the extension.
-const LONGEST_STEM: usize = 200;
-
 type Attributes<'a> = Vec<(&'a str, &'a str)>;
 
 pub fn render_all(catalog: &Catalog) -> Vec<Effect> {
-    let graph = catalog.graph;
-    let mut schemes: Vec<&Scheme> = graph.schemes.iter().collect();
-    // A name that is a file name as it stands has the first claim on that file.
-    schemes.sort_by_cached_key(|scheme| (file_stem(&scheme.name) != scheme.name, &scheme.name));
-    let mut taken = FxHashSet::default();
-    let place = |scheme| {
+    let render = |scheme| {
         let writer = Writer::new(catalog, scheme);
-        (free_path(&writer.bundle, &scheme.name, &mut taken), writer)
+        let path = writer.bundle.child(&format!("xcshareddata/xcschemes/{}.xcscheme", writer.scheme.name));
+        Effect::file(path, writer.document())
     };
-    let placed: Vec<_> = schemes.into_iter().map(place).collect();
-    placed.into_par_iter().map(|(path, writer)| Effect::file(path, writer.document())).collect()
-}
-
-/// `name` as one visible file name.
-fn file_stem(name: &str) -> String {
-    let is_unsafe = |index, c: char| c.is_control() || matches!(c, '/' | ':') || (index == 0 && c == '.');
-    let kept = name.char_indices().take_while(|&(index, _)| index < LONGEST_STEM);
-    let stem: String = kept.map(|(index, c)| if is_unsafe(index, c) { '_' } else { c }).collect();
-    if stem.is_empty() { "_".into() } else { stem }
-}
-
-/// A path that no other scheme has, even on a volume that ignores case and normal form.
-fn free_path(bundle: &FilePath, name: &str, taken: &mut FxHashSet<(FilePath, String)>) -> FilePath {
-    let wanted = file_stem(name);
-    let (mut stem, mut number) = (wanted.clone(), 1);
-    while !taken.insert((bundle.clone(), stem.to_lowercase().nfc().collect())) {
-        number += 1;
-        stem = format!("{wanted} {number}");
-    }
-    bundle.child(&format!("xcshareddata/xcschemes/{stem}.xcscheme"))
+    catalog.graph.schemes.par_iter().map(render).collect()
 }
 
 struct Writer<'a> {

@@ -45,15 +45,3 @@ fn an_extension_is_run_through_its_app() {
     assert!(["wasCreatedForAppExtension", "Widget.appex", "App.app"].iter().all(|part| build.contains(part)));
     assert!(["PosixSpawn", "BuildableProductRunnable", "App.app"].iter().all(|part| launch.contains(part)));
 }
-
-#[test]
-fn every_scheme_gets_a_file_of_its_own_in_a_bundle_that_exists() {
-    let mut graph = shop();
-    let names = ["a/b", "a_b", "A_B", "../up", ""];
-    graph.schemes = names.map(|name| Scheme::new(name.into(), Some(ProjectId::ROOT))).to_vec();
-    let files = rendered(&graph);
-    let schemes =
-        files.keys().filter_map(|file| file.strip_prefix("Shop.xcworkspace/xcshareddata/xcschemes/"));
-    let stems: Vec<_> = schemes.map(|file| file.trim_end_matches(".xcscheme")).collect();
-    assert_eq!(stems, ["A_B", "_._up", "_", "a_b 2", "a_b 3"]);
-}
