@@ -25,6 +25,13 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    // These change nothing, so that a command line of `generate` can be reused.
+    #[arg(long = "open", hide = true)]
+    _open: bool,
+    #[arg(long = "no-open", hide = true)]
+    _no_open: bool,
+    #[arg(long = "timings", hide = true)]
+    _timings: bool,
 }
 
 #[derive(Serialize)]

@@ -224,3 +224,10 @@ fn an_artifact_of_the_wrong_kind_is_refused() {
     assert_snapshot!(runs.join("\n"));
     assert_eq!(shop.generated(&["--cache-profile", "all-possible"], "binaries"), "");
 }
+
+#[test]
+fn status_accepts_the_options_of_generate_that_mean_nothing_to_it() {
+    let sandbox = Sandbox::with_targets("[targets.App]\nproduct = 'app'\n", &[]);
+    let run = sandbox.forge(&["cache", "status", "--open", "--no-open", "--timings"]).succeeds();
+    assert_eq!(run.stdout, sandbox.forge(&["cache", "status"]).stdout);
+}
