@@ -101,3 +101,11 @@ fn the_longest_name_loads() {
         sandbox.forge(&["generate", "--path", folder]).succeeds();
     }
 }
+
+#[test]
+fn the_manual_shows_the_gitignore_that_is_written() {
+    let sandbox = Sandbox::empty();
+    sandbox.forge(&["init"]).succeeds();
+    let block = format!("```gitignore\n{}```", sandbox.read(".gitignore"));
+    assert!(include_str!("../../../docs/getting-started.md").contains(&block), "{block}");
+}
