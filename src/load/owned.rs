@@ -6,10 +6,8 @@ use crate::base::derived::{self, TEST_PLANS};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::base::path::FilePath;
 use crate::graph::{
-    Binary, Graph, Inputs, ModuleMap, Node, NodeKind, PlistSource, ProjectId, ScriptBody, SettingsStack,
-    Target,
+    Binary, Graph, ModuleMap, Node, NodeKind, PlistSource, ProjectId, ScriptBody, SettingsStack, Target,
 };
-use crate::manifest::FILE_NAME;
 
 /// The settings that stand in for keys of a target that name a file.
 const FILE_SETTINGS: [&str; 3] = ["INFOPLIST_FILE", "CODE_SIGN_ENTITLEMENTS", "MODULEMAP_FILE"];
@@ -47,22 +45,12 @@ impl Check<'_> {
             NodeKind::Target(target) => self.target(target),
             NodeKind::Foreign(build) => {
                 self.paths(script_file(&build.script));
-                self.inputs(&build.inputs);
+                self.paths(&build.inputs.files);
                 self.binary(&build.output);
             }
             NodeKind::Prebuilt(binary) => self.binary(binary),
             NodeKind::Sdk | NodeKind::Package(_) => {}
         }
-    }
-
-    /// A `folder` input that holds a whole project takes in what forge wrote there, which is no loss.
-    fn inputs(&mut self, inputs: &Inputs) {
-        let is_swept_in = |path: &FilePath| {
-            let manifest =
-                derived::owner(path.as_str()).map(|(folder, _)| FilePath::new(folder).child(FILE_NAME));
-            manifest.is_some_and(|manifest| inputs.files.binary_search(&manifest).is_ok())
-        };
-        self.paths(inputs.files.iter().filter(|path| !is_swept_in(path)));
     }
 
     fn binary(&mut self, binary: &Binary) {
@@ -75,7 +63,7 @@ impl Check<'_> {
         self.paths(target.headers.iter().map(|header| &header.path).chain(&target.bridging_header));
         self.paths(target.resources.iter().chain(copied).map(|resource| &resource.path));
         self.paths(&target.additional_files);
-        self.inputs(&target.hash_inputs);
+        self.paths(&target.hash_inputs.files);
         self.paths(target.scripts.iter().filter_map(|script| script_file(&script.body)));
         for plist in [&target.info_plist, &target.entitlements] {
             if let Some(PlistSource::File(path)) = plist {
