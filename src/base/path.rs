@@ -72,7 +72,7 @@ impl FilePath {
 
     /// The last component.
     pub fn name(&self) -> &str {
-        self.0.rsplit_once('/').map_or(&self.0, |(_, name)| name)
+        &self.0[last_position(&self.0, b'/').map_or(0, |slash| slash + 1)..]
     }
 
     /// The last component without its extension.
@@ -82,7 +82,11 @@ impl FilePath {
 
     /// The extension without its dot, or `""`.
     pub fn extension(&self) -> &str {
-        split_extension(self.name()).1
+        let bytes = self.0.as_bytes();
+        match bytes.iter().rposition(|byte| matches!(byte, b'.' | b'/')) {
+            Some(dot) if bytes[dot] == b'.' && dot > 0 && bytes[dot - 1] != b'/' => &self.0[dot + 1..],
+            _ => "",
+        }
     }
 
     /// The part below `folder`: empty for the folder itself, `None` for a path outside it.
@@ -117,10 +121,15 @@ impl FilePath {
 
 /// Splits a file name at its last dot. A leading dot starts no extension.
 pub fn split_extension(name: &str) -> (&str, &str) {
-    match name.rsplit_once('.') {
-        Some((stem, extension)) if !stem.is_empty() => (stem, extension),
+    match last_position(name, b'.') {
+        Some(dot) if dot > 0 => (&name[..dot], &name[dot + 1..]),
         _ => (name, ""),
     }
+}
+
+/// Several times faster than `rfind` over the few bytes of a name, and this runs for every file.
+fn last_position(text: &str, wanted: u8) -> Option<usize> {
+    text.bytes().rposition(|byte| byte == wanted)
 }
 
 /// The relative path between two normal absolute paths.
@@ -160,6 +169,15 @@ mod tests {
             assert_eq!(FilePath::new(typed).as_str(), normal);
         }
         assert_eq!(FilePath::root().parent().as_str(), "..");
+    }
+
+    #[test]
+    fn an_extension_belongs_to_the_last_name() {
+        for (path, stem, extension) in
+            [("a.b/c.d.é", "c.d", "é"), ("a.b/c", "c", ""), ("a/.b", ".b", ""), (".a", ".a", "")]
+        {
+            assert_eq!((FilePath::new(path).stem(), FilePath::new(path).extension()), (stem, extension));
+        }
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::symlink;
+use std::os::unix::fs::{FileExt, symlink};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
@@ -11,6 +11,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::failure;
 use super::plan::Plan;
+use super::record::Record;
 use super::stale::Stale;
 use super::wanted::{Content, Item, folders_above};
 use crate::base::diagnostic::Diagnostic;
@@ -58,12 +59,15 @@ fn write_group(root: &Utf8Path, items: &[Item], write: Writer) -> Result<(), Dia
 }
 
 fn create(path: &Utf8Path, content: Content) -> io::Result<()> {
-    match content {
-        Content::Link(target) => symlink(target, path),
-        Content::Bytes(bytes) => {
-            File::create_new(path)?.write_all(bytes).inspect_err(|_| _ = fs::remove_file(path))
+    let written = match content {
+        Content::Link(target) => return symlink(target, path),
+        Content::Bytes(bytes) => File::create_new(path)?.write_all(bytes),
+        Content::Pieces(pieces) => {
+            let file = File::create_new(path)?;
+            pieces.visit(|offset, bytes| file.write_all_at(bytes, offset))
         }
-    }
+    };
+    written.inspect_err(|_| _ = fs::remove_file(path))
 }
 
 fn replace(path: &Utf8Path, content: Content) -> io::Result<()> {
@@ -86,14 +90,21 @@ pub fn staging_path(path: &Utf8Path) -> Utf8PathBuf {
 }
 
 fn remove_all(root: &Utf8Path, stale: &[Stale]) -> Result<(), Diagnostic> {
-    let mut folders = BTreeSet::new();
-    for Stale { path, floor } in stale {
+    let remove = |Stale { path, .. }: &Stale| {
         let file = path.absolute(root);
         let _ = fs::remove_file(staging_path(&file));
         match fs::remove_file(file) {
-            Err(error) if error.kind() != ErrorKind::NotFound => return Err(failure("remove", path, error)),
-            _ => {}
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(failure("remove", path, error)),
+            _ => Ok(()),
         }
+    };
+    // A record goes after all that it lists.
+    let (records, files): (Vec<&Stale>, Vec<&Stale>) =
+        stale.iter().partition(|stale| Record::is_at(&stale.path));
+    while_waiting_on_disk(files.len(), || files.into_par_iter().try_for_each(remove))?;
+    records.into_iter().try_for_each(remove)?;
+    let mut folders = BTreeSet::new();
+    for Stale { path, floor } in stale {
         folders.extend(folders_above(path.as_str()).take_while(|folder| folder.len() > floor.as_str().len()));
     }
     // Deepest first. Removing a folder fails unless it is empty, which is the test wanted.
@@ -101,4 +112,13 @@ fn remove_all(root: &Utf8Path, stale: &[Stale]) -> Result<(), Diagnostic> {
         let _ = fs::remove_dir(FilePath::new(folder).absolute(root));
     }
     Ok(())
+}
+
+/// Freeing a file's blocks waits for the disk rather than the processor, so more threads than cores pay.
+fn while_waiting_on_disk<T: Send>(files: usize, work: impl FnOnce() -> T + Send) -> T {
+    const WORTH_THREADS: usize = 100;
+    match (files >= WORTH_THREADS).then(|| rayon::ThreadPoolBuilder::new().num_threads(8).build()) {
+        Some(Ok(pool)) => pool.install(work),
+        _ => work(),
+    }
 }

@@ -1,18 +1,15 @@
 //! Whether the disk already holds what is wanted.
 
+use std::cell::RefCell;
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{FileExt, MetadataExt};
 
 use camino::Utf8Path;
-use rayon::prelude::*;
 
 use super::failure;
 use super::wanted::{Content, Item};
 use crate::base::diagnostic::Diagnostic;
-
-/// Small enough to stay in the processor's cache between the read and the comparison.
-const CHUNK: usize = 128 << 10;
 
 /// Device and inode, which tell when two spellings name one file.
 pub type Identity = (u64, u64);
@@ -53,23 +50,24 @@ pub fn compare(root: &Utf8Path, item: Item) -> Result<State, Diagnostic> {
             .help("move or delete the folder"));
     }
     // What cannot be read is no use to Xcode either, so it is replaced.
+    let open = |length: usize| {
+        (metadata.is_file() && metadata.len() == length as u64).then(|| File::open(&path).ok())?
+    };
     let same = match item.content {
-        Content::Bytes(bytes) => {
-            metadata.is_file() && metadata.len() == bytes.len() as u64 && holds(&path, bytes).unwrap_or(false)
-        }
+        Content::Bytes(bytes) => open(bytes.len()).is_some_and(|file| holds(&file, 0, bytes).is_ok()),
+        Content::Pieces(pieces) => open(pieces.length())
+            .is_some_and(|file| pieces.visit(|offset, bytes| holds(&file, offset, bytes)).is_ok()),
         Content::Link(target) => path.read_link().is_ok_and(|found| found.as_os_str() == target),
     };
     Ok(if same { State::Same(identity(&metadata)) } else { State::Different(identity(&metadata)) })
 }
 
-fn holds(path: &Utf8Path, bytes: &[u8]) -> io::Result<bool> {
-    let file = File::open(path)?;
-    let matches = |buffer: &mut Vec<u8>, (index, chunk): (usize, &[u8])| {
-        buffer.resize(chunk.len(), 0);
-        file.read_exact_at(buffer, (index * CHUNK) as u64).is_ok() && buffer == chunk
-    };
-    if bytes.len() <= CHUNK {
-        return Ok(matches(&mut Vec::new(), (0, bytes)));
-    }
-    Ok(bytes.par_chunks(CHUNK).enumerate().map_init(Vec::new, matches).all(|same| same))
+fn holds(file: &File, offset: u64, bytes: &[u8]) -> io::Result<()> {
+    thread_local!(static FOUND: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
+    FOUND.with_borrow_mut(|found| {
+        found.resize(found.len().max(bytes.len()), 0);
+        let found = &mut found[..bytes.len()];
+        file.read_exact_at(found, offset)?;
+        if found == bytes { Ok(()) } else { Err(ErrorKind::InvalidData.into()) }
+    })
 }

@@ -1,11 +1,14 @@
 //! Changes to generated files, described as values so that they can be checked before they happen.
 
+use super::Pieces;
 use crate::base::path::FilePath;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Effect {
     /// This file has these bytes.
     File { path: FilePath, bytes: Vec<u8> },
+    /// The same, for a file that is better not held in memory whole.
+    LargeFile { path: FilePath, pieces: Pieces },
     /// This path is a symlink to `target`.
     Symlink { path: FilePath, target: String },
     /// In `folder`, forge owns whatever matches these patterns, in which `*` stands for any part of

@@ -9,6 +9,7 @@ mod bundle;
 mod compare;
 mod effect;
 mod lock;
+mod pieces;
 mod plan;
 mod record;
 mod stale;
@@ -20,6 +21,7 @@ pub use backup::is_backup;
 use camino::Utf8Path;
 pub use effect::Effect;
 pub use lock::{Lock, lock};
+pub use pieces::{Pieces, Piecewise};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::FilePath;

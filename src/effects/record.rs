@@ -41,6 +41,10 @@ impl Record {
         }
     }
 
+    pub fn is_at(path: &FilePath) -> bool {
+        *path == Self::path(&path.parent())
+    }
+
     pub fn path(bundle: &FilePath) -> FilePath {
         bundle.child(FILE)
     }

@@ -6,13 +6,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
-use super::Effect;
+use super::{Effect, Pieces};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Content<'a> {
     Bytes(&'a [u8]),
+    Pieces(&'a Pieces),
     Link(&'a str),
 }
 
@@ -40,6 +41,9 @@ impl<'a> Wanted<'a> {
         for effect in effects {
             match effect {
                 Effect::File { path, bytes } => items.push(Item { path, content: Content::Bytes(bytes) }),
+                Effect::LargeFile { path, pieces } => {
+                    items.push(Item { path, content: Content::Pieces(pieces) })
+                }
                 Effect::Symlink { path, target } => items.push(Item { path, content: Content::Link(target) }),
                 Effect::Bundle { path } => _ = wanted.bundles.insert(path),
                 Effect::Owns { folder, patterns } => {

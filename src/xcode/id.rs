@@ -26,13 +26,18 @@ impl Id {
         Self::truncate(xxh3_128(words.as_flattened().as_flattened()))
     }
 
+    #[inline]
     pub fn digits(self) -> [u8; Self::DIGITS] {
         let mut digits = [0; Self::DIGITS];
-        let bytes = self.0.map(u32::to_be_bytes);
-        for (pair, &byte) in digits.chunks_exact_mut(2).zip(bytes.as_flattened()) {
-            pair.copy_from_slice(&HEX_PAIRS[usize::from(byte)]);
-        }
+        digits[..8].copy_from_slice(&hex(self.0[0]));
+        digits[8..16].copy_from_slice(&hex(self.0[1]));
+        digits[16..].copy_from_slice(&hex(self.0[2]));
         digits
+    }
+
+    /// A number that orders as ids do, below 2⁹⁶.
+    pub fn rank(self) -> u128 {
+        u128::from(self.0[0]) << 64 | u128::from(self.0[1]) << 32 | u128::from(self.0[2])
     }
 
     fn truncate(hash: u128) -> Self {
@@ -46,13 +51,26 @@ impl std::fmt::Display for Id {
     }
 }
 
-const HEX_PAIRS: [[u8; 2]; 256] = {
-    let digits = b"0123456789ABCDEF";
-    let mut pairs = [[0; 2]; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        pairs[byte] = [digits[byte >> 4], digits[byte & 15]];
-        byte += 1;
+/// All eight digits at once, since a large project spells half a million ids.
+#[inline]
+fn hex(word: u32) -> [u8; 8] {
+    const EACH_BYTE: u64 = u64::MAX / 0xFF;
+    let mut nibbles = u64::from(word);
+    nibbles = (nibbles | nibbles << 16) & 0x0000_FFFF_0000_FFFF;
+    nibbles = (nibbles | nibbles << 8) & 0x00FF_00FF_00FF_00FF;
+    nibbles = (nibbles | nibbles << 4) & (0x0F * EACH_BYTE);
+    let is_letter = ((nibbles + 6 * EACH_BYTE) >> 4) & EACH_BYTE;
+    (nibbles + u64::from(b'0') * EACH_BYTE + is_letter * u64::from(b'A' - b'9' - 1)).to_be_bytes()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_are_the_rank_in_hexadecimal() {
+        for id in [Id([0x0123_4567, 0x89AB_CDEF, 0]), Id([u32::MAX; 3]), Id::of("a")] {
+            assert_eq!(id.to_string(), format!("{:024X}", id.rank()));
+        }
     }
-    pairs
-};
+}

@@ -42,7 +42,7 @@ fn project(catalog: &Catalog, id: ProjectId) -> [Effect; 3] {
     let bundle = catalog.graph[id].bundle();
     [
         Effect::Bundle { path: bundle.clone() },
-        Effect::file(bundle.child("project.pbxproj"), pbxproj::render(catalog, id)),
+        Effect::LargeFile { path: bundle.child("project.pbxproj"), pieces: pbxproj::render(catalog, id) },
         workspace::inside_project(&bundle),
     ]
 }

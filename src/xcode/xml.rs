@@ -51,6 +51,12 @@ impl Xml {
     }
 
     fn escaped(&mut self, value: &str) {
+        if value
+            .bytes()
+            .all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\''))
+        {
+            return self.text.push_str(value);
+        }
         for character in value.chars() {
             match character {
                 '&' => self.text.push_str("&amp;"),

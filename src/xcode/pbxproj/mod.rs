@@ -30,19 +30,20 @@ pub use self::scripts::is_embedded_by_script;
 use super::catalog::Catalog;
 use super::id::Id;
 use crate::base::path::FilePath;
+use crate::effects::Pieces;
 use crate::graph::{Graph, NodeId, Presence, Project, ProjectId, Target};
 
 /// Later than any Xcode, so that none offers to upgrade a file that the next run would restore.
 pub const LAST_UPGRADE: &str = "9999";
 
-pub fn render(catalog: &Catalog, id: ProjectId) -> Vec<u8> {
+pub fn render(catalog: &Catalog, id: ProjectId) -> Pieces {
     let context = Context::new(catalog, id);
     let ((shared, format), mut batches) = rayon::join(
         || root::print(&context),
         || context.members().par_iter().map(|&member| target::print(&context, member)).collect::<Vec<_>>(),
     );
     batches.push(shared);
-    objects::assemble(batches, format.object_version(), context.root)
+    Pieces::new(objects::File::assemble(batches, format.object_version(), context.root))
 }
 
 /// One project, and the labels that its parts use for each other.

@@ -1,10 +1,12 @@
 //! Objects are printed in any order and on any thread, then copied into the file sorted.
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::printer::{Label, Printer};
+use crate::effects::Piecewise;
 use crate::xcode::id::Id;
 
 macro_rules! classes {
@@ -31,8 +33,8 @@ classes! {
     XCVersionGroup
 }
 
-/// How many objects one thread copies at a time.
-const RUN_LENGTH: usize = 4096;
+/// How many objects make one piece of the file.
+const RUN_LENGTH: usize = 256;
 
 /// A batch of printed objects.
 pub struct Objects {
@@ -54,7 +56,7 @@ struct Object {
 #[derive(Clone, Copy)]
 struct PlainBuildFile {
     file: Id,
-    name_length: u32,
+    name_length: NonZeroU32,
 }
 
 /// One line of a phase's `files`.
@@ -68,7 +70,7 @@ pub struct Listed<'a> {
 impl Objects {
     /// A batch with room for about `files` build files or file references.
     pub fn with_room_for(files: usize) -> Self {
-        Self { printer: Printer::with_capacity(4096 + files * 80), index: Vec::with_capacity(16 + files) }
+        Self { printer: Printer::with_capacity(4096 + files * 88), index: Vec::with_capacity(24 + files) }
     }
 
     pub fn add(&mut self, isa: Isa, label: Label, fields: impl FnOnce(&mut Printer)) {
@@ -94,7 +96,8 @@ impl Objects {
                 let start = printer.bytes.len() as u32;
                 printer.long_label(Label::new(id, file.name), &[" in ", label.name]);
                 if is_plain {
-                    let plain = Some(PlainBuildFile { file: file.id, name_length: file.name.len() as u32 });
+                    let name_length = NonZeroU32::new(file.name.len() as u32);
+                    let plain = name_length.map(|name_length| PlainBuildFile { file: file.id, name_length });
                     let text = start..printer.bytes.len() as u32;
                     index.push(Object { isa: Isa::PBXBuildFile, id, batch: 0, text, plain });
                 }
@@ -121,81 +124,91 @@ impl Objects {
     }
 }
 
+const BEFORE_FILE: &[u8] = b" = {isa = PBXBuildFile; fileRef = ";
+const AFTER_FILE: &[u8] = b" */; };\n";
+const INDENT: &[u8] = b"\t\t";
+const NAME_START: usize = Id::DIGITS + " /* ".len();
+
 impl Object {
-    /// Hands over the object's bytes, piece by piece.
-    #[inline]
-    fn pieces(&self, batches: &[Vec<u8>], mut put: impl FnMut(&[u8])) {
-        const NAME_START: usize = Id::DIGITS + " /* ".len();
+    fn length(&self) -> usize {
+        let around = INDENT.len() + BEFORE_FILE.len() + NAME_START + AFTER_FILE.len();
+        self.text.len() + self.plain.map_or(0, |plain| around + plain.name_length.get() as usize)
+    }
+
+    fn append(&self, batches: &[Vec<u8>], out: &mut Vec<u8>) {
         let text = &batches[self.batch as usize][self.text.start as usize..self.text.end as usize];
-        let Some(PlainBuildFile { file, name_length }) = self.plain else { return put(text) };
-        put(b"\t\t");
-        put(text);
-        put(b" = {isa = PBXBuildFile; fileRef = ");
-        put(&file.digits());
-        put(&text[Id::DIGITS..NAME_START + name_length as usize]);
-        put(b" */; };\n");
+        let Some(PlainBuildFile { file, name_length }) = self.plain else {
+            return out.extend_from_slice(text);
+        };
+        out.extend_from_slice(INDENT);
+        out.extend_from_slice(text);
+        out.extend_from_slice(BEFORE_FILE);
+        out.extend_from_slice(&file.digits());
+        out.extend_from_slice(&text[Id::DIGITS..NAME_START + name_length.get() as usize]);
+        out.extend_from_slice(AFTER_FILE);
     }
 }
 
-/// A stretch of the file that one thread fills.
-enum Part<'a> {
-    Text(String),
-    Objects(&'a [Object]),
+/// The whole file, as printed objects and the order to copy them in.
+pub struct File {
+    batches: Vec<Vec<u8>>,
+    sorted: Vec<Object>,
+    parts: Vec<Part>,
+    lengths: Vec<usize>,
 }
 
-impl Part<'_> {
-    #[inline]
-    fn pieces(&self, batches: &[Vec<u8>], mut put: impl FnMut(&[u8])) {
-        match self {
-            Self::Text(text) => put(text.as_bytes()),
-            Self::Objects(objects) => objects.iter().for_each(|object| object.pieces(batches, &mut put)),
+enum Part {
+    Text(String),
+    Objects(Range<usize>),
+}
+
+impl File {
+    pub fn assemble(printed: Vec<Objects>, object_version: u32, root: Id) -> Self {
+        let mut sorted = Vec::with_capacity(printed.iter().map(|batch| batch.index.len()).sum());
+        let mut batches = Vec::with_capacity(printed.len());
+        for Objects { printer, index } in printed {
+            sorted.extend(index.into_iter().map(|object| Object { batch: batches.len() as u32, ..object }));
+            batches.push(printer.bytes);
+        }
+        sorted.par_sort_unstable_by_key(|object| (object.isa as u128) << 96 | object.id.rank());
+        let parts = parts(&sorted, object_version, root);
+        let length = |part: &Part| match part {
+            Part::Text(text) => text.len(),
+            Part::Objects(run) => sorted[run.clone()].iter().map(Object::length).sum(),
+        };
+        Self { lengths: parts.iter().map(length).collect(), batches, sorted, parts }
+    }
+}
+
+impl Piecewise for File {
+    fn lengths(&self) -> &[usize] {
+        &self.lengths
+    }
+
+    fn append(&self, piece: usize, buffer: &mut Vec<u8>) {
+        match &self.parts[piece] {
+            Part::Text(text) => buffer.extend_from_slice(text.as_bytes()),
+            Part::Objects(run) => {
+                self.sorted[run.clone()].iter().for_each(|object| object.append(&self.batches, buffer))
+            }
         }
     }
-
-    fn length(&self, batches: &[Vec<u8>]) -> usize {
-        let mut length = 0;
-        self.pieces(batches, |piece| length += piece.len());
-        length
-    }
-
-    fn fill(&self, batches: &[Vec<u8>], space: &mut [u8]) {
-        let mut filled = 0;
-        self.pieces(batches, |piece| {
-            space[filled..filled + piece.len()].copy_from_slice(piece);
-            filled += piece.len();
-        });
-    }
 }
 
-/// The whole file.
-pub fn assemble(batches: Vec<Objects>, object_version: u32, root: Id) -> Vec<u8> {
-    let mut objects = Vec::with_capacity(batches.iter().map(|batch| batch.index.len()).sum());
-    let mut texts = Vec::with_capacity(batches.len());
-    for Objects { printer, index } in batches {
-        objects.extend(index.into_iter().map(|object| Object { batch: texts.len() as u32, ..object }));
-        texts.push(printer.bytes);
-    }
-    objects.par_sort_unstable_by_key(|object| (object.isa, object.id));
-
-    let parts = parts(&objects, object_version, root);
-    let lengths: Vec<usize> = parts.iter().map(|part| part.length(&texts)).collect();
-    let mut file = vec![0; lengths.iter().sum()];
-    let mut rest = file.as_mut_slice();
-    let spaces: Vec<_> = lengths.iter().filter_map(|&length| rest.split_off_mut(..length)).collect();
-    parts.par_iter().zip(spaces).for_each(|(part, space)| part.fill(&texts, space));
-    file
-}
-
-fn parts(sorted: &[Object], object_version: u32, root: Id) -> Vec<Part<'_>> {
+fn parts(sorted: &[Object], object_version: u32, root: Id) -> Vec<Part> {
     let mut parts = vec![Part::Text(format!(
         "// !$*UTF8*$!\n{{\n\tarchiveVersion = 1;\n\tclasses = {{\n\t}};\n\
          \tobjectVersion = {object_version};\n\tobjects = {{\n"
     ))];
+    let mut start = 0;
     for section in sorted.chunk_by(|a, b| a.isa == b.isa) {
-        let name = section[0].isa.name();
+        let (name, end) = (section[0].isa.name(), start + section.len());
         parts.push(Part::Text(format!("\n/* Begin {name} section */\n")));
-        parts.extend(section.chunks(RUN_LENGTH).map(Part::Objects));
+        parts.extend(
+            (start..end).step_by(RUN_LENGTH).map(|first| Part::Objects(first..end.min(first + RUN_LENGTH))),
+        );
         parts.push(Part::Text(format!("/* End {name} section */\n")));
+        start = end;
     }
     parts.push(Part::Text(format!("\t}};\n\trootObject = {root} /* Project object */;\n}}\n")));
     parts

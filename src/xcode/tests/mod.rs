@@ -63,6 +63,9 @@ fn resources(paths: &[&str]) -> Vec<Resource> {
 fn rendered(graph: &Graph) -> BTreeMap<String, String> {
     let file = |effect| match effect {
         Effect::File { path, bytes } => Some((path.to_string(), String::from_utf8(bytes).unwrap())),
+        Effect::LargeFile { path, pieces } => {
+            Some((path.to_string(), String::from_utf8(pieces.to_vec()).unwrap()))
+        }
         _ => None,
     };
     super::render(graph).into_iter().filter_map(file).collect()
