@@ -1,9 +1,11 @@
-//! A BLAKE3 hash, written as 64 lowercase hex digits.
+//! A hash, BLAKE3 unless stated, written as 64 lowercase hex digits.
 
 use std::fmt;
+use std::io::{self, Read};
 use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use sha2::{Digest as _, Sha256};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Digest(pub [u8; 32]);
@@ -11,6 +13,16 @@ pub struct Digest(pub [u8; 32]);
 impl Digest {
     pub fn of(bytes: &[u8]) -> Self {
         blake3::hash(bytes).into()
+    }
+
+    /// The SHA-256 and the length of all that `reader` gives, for formats that others have defined.
+    pub fn sha256(mut reader: impl Read) -> io::Result<(Self, u64)> {
+        let (mut hasher, mut buffer, mut size) = (Sha256::new(), vec![0; 64 << 10], 0);
+        while let length @ 1.. = reader.read(&mut buffer)? {
+            hasher.update(&buffer[..length]);
+            size += length as u64;
+        }
+        Ok((Self(hasher.finalize().into()), size))
     }
 
     /// Enough digits to tell two hashes apart in a message.

@@ -25,6 +25,7 @@ pub fn binary(entry: &Entry) -> Binary {
         linkage: *linkage,
         public_headers: public_headers.as_ref().map(|path| folder.join(path)),
         module_map: module_map.as_ref().map(|path| folder.join(path)),
+        inner_name: None,
     }
 }
 

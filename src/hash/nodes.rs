@@ -143,7 +143,7 @@ impl Recorder<'_> {
         let ForeignBuild { project: _, script, output, declared_linkage, inputs } = build;
         self.environment();
         self.script_body("script", script)?;
-        let Binary { path, form, linkage: _, public_headers, module_map } = output;
+        let Binary { path, form, linkage: _, public_headers, module_map, inner_name: _ } = output;
         self.declared_paths(
             "output",
             [
@@ -165,8 +165,8 @@ impl Recorder<'_> {
     }
 
     fn prebuilt(&mut self, binary: &Binary) -> Recorded {
-        // The name and the bytes imply the form and the linkage.
-        let Binary { path, form: _, linkage: _, public_headers, module_map } = binary;
+        // The name and the bytes imply the form, the linkage and what is inside.
+        let Binary { path, form: _, linkage: _, public_headers, module_map, inner_name: _ } = binary;
         self.file("binary", path)?;
         self.includers.clear();
         public_headers.iter().try_for_each(|folder| self.file("header", folder))?;

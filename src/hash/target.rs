@@ -29,7 +29,7 @@ impl Recorder<'_> {
             settings,
             exported_header_folders,
             // Read from the resources, which are hashed.
-            has_app_icon: _,
+            app_icon: _,
             bundle_accessor,
             // The bundle is a dependency, and its settings say whose it is.
             resource_bundle: _,

@@ -45,17 +45,19 @@ impl BinarySpec<'_> {
             linkage,
             public_headers,
             module_map: self.module_map.map(|text| files.path(text)),
+            inner_name: None,
         })
     }
 
     pub fn prebuilt(&self, files: &mut Files) -> Option<Binary> {
         let form = self.declared(files)?.form;
         let path = files.existing(self.path)?.path;
-        let linkage = scan::linkage(files.scan.root(), &path, form).map_err(|error| error.at(&self.path.at));
+        let binary =
+            scan::read_binary(files.scan.root(), path, form).map_err(|error| error.at(&self.path.at));
         Some(Binary {
             public_headers: self.public_headers.and_then(|text| files.directory(text)),
             module_map: self.module_map.and_then(|text| files.existing(text)).map(|entry| entry.path),
-            ..Binary::new(path, form, files.diagnostics.ok(linkage)?)
+            ..files.diagnostics.ok(binary)?
         })
     }
 }

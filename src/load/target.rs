@@ -61,7 +61,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     target.copy_files = spec.copy_files.iter().map(|phase| phases::copy_files(phase, files)).collect();
     target.additional_files = files.list(&spec.additional_files, |_| true);
     target.hash_inputs = files.inputs(&spec.hash_inputs);
-    target.has_app_icon = target.product.is_app() && has_app_icon(&target, files);
+    target.app_icon = target.product.is_app().then(|| app_icon(&target, files)).flatten();
     target.bundle_accessor = spec.bundle_accessor.unwrap_or(true);
     Some(target)
 }
@@ -204,19 +204,20 @@ fn exported_header_folders(target: &Target) -> Vec<FilePath> {
     sorted(folders)
 }
 
-fn has_app_icon(target: &Target, files: &Files) -> bool {
-    let is_icon = |name: &str| {
-        matches!(
-            name,
-            "AppIcon.icon" | "AppIcon.appiconset" | "AppIcon.brandassets" | "AppIcon.solidimagestack"
-        )
-    };
-    let holds_icon = |catalog: &FilePath| {
-        let inside = files.scan.glob_folders(&Pattern::everything_below(catalog.clone()));
-        inside.is_ok_and(|folders| folders.iter().any(|folder| is_icon(folder.path.name())))
-    };
-    let mut paths = target.resources.iter().map(|resource| &resource.path).chain(target.member_files());
-    paths.any(|path| is_icon(path.name()) || (path.extension() == "xcassets" && holds_icon(path)))
+fn app_icon(target: &Target, files: &Files) -> Option<String> {
+    const ICONS: [&str; 4] =
+        ["AppIcon.icon", "AppIcon.appiconset", "AppIcon.brandassets", "AppIcon.solidimagestack"];
+    const TV_ICON: &str = "App Icon & Top Shelf Image.brandassets";
+    let paths = || target.resources.iter().map(|resource| &resource.path).chain(target.member_files());
+    let catalogs = paths().filter(|path| path.extension() == "xcassets");
+    let inside =
+        catalogs.flat_map(|catalog| files.scan.glob_folders(&Pattern::everything_below(catalog.clone())));
+    let sets: Vec<FilePath> = inside.flatten().map(|folder| folder.path).collect();
+    let is_for_tv = target.platform_set() == PlatformSet::only(Platform::TvOs);
+    let mut names = is_for_tv.then_some(TV_ICON).into_iter().chain(ICONS);
+    names
+        .find_map(|name| paths().chain(&sets).find(|path| path.name() == name))
+        .map(|icon| icon.stem().to_owned())
 }
 
 /// Whether a wildcard in `resources` takes this file.

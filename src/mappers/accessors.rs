@@ -4,7 +4,7 @@ use super::{Context, Patch, owns, patch_targets};
 use crate::base::derived::SOURCES;
 use crate::base::kinds::FileKind;
 use crate::effects::Effect;
-use crate::graph::{Graph, NodeId, Source, Target, identifier, quoted};
+use crate::graph::{Destination, Graph, NodeId, Source, Target, identifier, quoted};
 
 const FOLDER: &str = SOURCES.folder;
 const OWN_BUNDLE: &str = include_str!("templates/own_bundle.swift.in");
@@ -65,7 +65,10 @@ fn carries_resources(target: &Target) -> bool {
     let is_resource = |path| {
         matches!(FileKind::of(path), FileKind::Other | FileKind::OtherSource) && path.extension() != "docc"
     };
-    target.product.is_wrapper() && (!target.resources.is_empty() || target.member_files().any(is_resource))
+    target.product.is_wrapper()
+        && (!target.resources.is_empty()
+            || target.copy_files.iter().any(|phase| phase.destination == Destination::Resources)
+            || target.member_files().any(is_resource))
 }
 
 fn has_catalogs(target: &Target) -> bool {

@@ -11,7 +11,7 @@ use object::{Endianness, FileKind, ReadCache, ReadRef, elf, macho};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::base::text;
-use crate::graph::{BinaryForm, Linkage, Platform, PlatformSet};
+use crate::graph::{Binary, BinaryForm, Linkage, Platform, PlatformSet};
 
 pub struct XcFramework {
     pub slices: Vec<Slice>,
@@ -73,17 +73,23 @@ pub fn read_plist(root: &Utf8Path, path: &FilePath) -> Result<plist::Dictionary,
     value.into_dictionary().ok_or_else(|| invalid("its root is not a dictionary".into()))
 }
 
-pub fn linkage(root: &Utf8Path, path: &FilePath, form: BinaryForm) -> Result<Linkage, Diagnostic> {
-    match form {
+pub fn read_binary(root: &Utf8Path, path: FilePath, form: BinaryForm) -> Result<Binary, Diagnostic> {
+    let (linkage, inner_name) = match form {
         BinaryForm::XcFramework => {
-            let slices = XcFramework::read(root, path)?.slices;
+            let slices = XcFramework::read(root, &path)?.slices;
             // Vendors drop slices without editing the Info.plist.
             let present = slices.iter().find(|slice| slice.library.absolute(root).exists());
-            library_linkage(root, &present.unwrap_or(&slices[0]).library)
+            let library = &present.unwrap_or(&slices[0]).library;
+            (library_linkage(root, library)?, Some(library.name().to_owned()))
         }
-        BinaryForm::Framework | BinaryForm::Library => library_linkage(root, path),
-        BinaryForm::Bundle | BinaryForm::Executable => Ok(Linkage::Static),
-    }
+        BinaryForm::Framework | BinaryForm::Library => (library_linkage(root, &path)?, None),
+        BinaryForm::Bundle | BinaryForm::Executable => (Linkage::Static, None),
+    };
+    Ok(Binary { inner_name, ..Binary::new(path, form, linkage) })
+}
+
+pub fn linkage(root: &Utf8Path, path: &FilePath, form: BinaryForm) -> Result<Linkage, Diagnostic> {
+    Ok(read_binary(root, path.clone(), form)?.linkage)
 }
 
 fn library_linkage(root: &Utf8Path, library: &FilePath) -> Result<Linkage, Diagnostic> {

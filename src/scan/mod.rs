@@ -8,7 +8,7 @@ mod includes;
 mod stat_cache;
 mod walk;
 
-pub use binary::{XcFramework, linkage, read_plist};
+pub use binary::{XcFramework, linkage, read_binary, read_plist};
 pub use contents::{Content, Contents, Reader};
 pub use core_data::model_versions;
 pub use glob::Pattern;

@@ -3,7 +3,7 @@
 //! `cas/<SHA-256>` is a blob. `ac/<key>` is a Bazel `ActionResult`, as JSON, that points to one.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Seek};
 
 use serde_json::{Value, json};
 use sha2::{Digest as _, Sha256};
@@ -32,14 +32,10 @@ impl Blob {
 
     /// Reads the whole file, and rewinds it.
     pub fn of_file(mut file: &File) -> io::Result<Self> {
-        let (mut hasher, mut buffer, mut size) = (Sha256::new(), vec![0; 64 << 10], 0);
         file.rewind()?;
-        while let length @ 1.. = file.read(&mut buffer)? {
-            hasher.update(&buffer[..length]);
-            size += length as u64;
-        }
+        let (sha256, size) = Digest::sha256(file)?;
         file.rewind()?;
-        Ok(Self { sha256: Digest(hasher.finalize().into()), size })
+        Ok(Self { sha256, size })
     }
 
     pub fn name(&self) -> String {

@@ -116,9 +116,7 @@ pub fn clashing_products(graph: &Graph, diagnostics: &mut Diagnostics) {
             (Some(target), _) if target.product != Product::Aggregate && !target.is_hollow() => {
                 (target.file_name(), target.platform_set())
             }
-            (None, Some(binary)) => {
-                (binary.path.name().replace(".xcframework", ".framework"), used_on[id.index()])
-            }
+            (None, Some(binary)) => (binary.built_name(), used_on[id.index()]),
             _ => continue,
         };
         let earlier = seen.entry(file.to_lowercase()).or_default();

@@ -159,11 +159,18 @@ pub struct Binary {
     pub public_headers: Option<FilePath>,
     /// For a library: its Clang module map, or its `.swiftmodule`.
     pub module_map: Option<FilePath>,
+    /// For a vendored xcframework: the file name of the framework or library in its slices.
+    pub inner_name: Option<String>,
 }
 
 impl Binary {
+    /// The name that it takes among the built products. Unless it is known, the usual one.
+    pub fn built_name(&self) -> String {
+        self.inner_name.clone().unwrap_or_else(|| self.path.name().replace(".xcframework", ".framework"))
+    }
+
     pub fn new(path: FilePath, form: BinaryForm, linkage: Linkage) -> Self {
-        Self { path, form, linkage, public_headers: None, module_map: None }
+        Self { path, form, linkage, public_headers: None, module_map: None, inner_name: None }
     }
 }
 

@@ -32,8 +32,8 @@ pub struct Target {
     pub settings: SettingsStack,
     /// Folders that the target and everything above it search for headers.
     pub exported_header_folders: Vec<FilePath>,
-    /// Whether its resources hold an icon named `AppIcon`.
-    pub has_app_icon: bool,
+    /// The icon among its resources that has the name Xcode's templates give.
+    pub app_icon: Option<String>,
     /// Whether a target with resources gets `Bundle.module`.
     pub bundle_accessor: bool,
     /// The generated bundle target that carries this target's resources.
@@ -69,7 +69,7 @@ impl Target {
             entitlements: None,
             settings: SettingsStack::default(),
             exported_header_folders: Vec::new(),
-            has_app_icon: false,
+            app_icon: None,
             bundle_accessor: true,
             resource_bundle: None,
             resource_owner: None,

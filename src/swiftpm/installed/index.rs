@@ -2,10 +2,11 @@
 
 use serde::Deserialize;
 
-use super::state::{Origin, Resolved};
+use super::state::{Origin, Resolved, State};
 use super::{manifest_files, read_json};
+use crate::base::path::FilePath;
 use crate::hash::Digest;
-use crate::swiftpm::layout::Layout;
+use crate::swiftpm::layout::{Layout, MANIFEST};
 use crate::swiftpm::manifest::Manifest;
 
 pub struct Index {
@@ -38,6 +39,23 @@ impl Index {
         matches!(file.schema_version, 1 | 2).then_some(Self { digest, file })
     }
 
+    /// Corrects the absolute paths of local packages, if the index was written in another checkout.
+    pub fn relocate(&self, layout: &Layout, state: &mut State) {
+        for package in state.packages.iter_mut().filter(|package| package.origin == Origin::Local) {
+            package.folder = self.moved(layout, &package.folder);
+        }
+    }
+
+    fn moved(&self, layout: &Layout, folder: &FilePath) -> FilePath {
+        let old_root = layout.resolve(&self.file.root.package_path);
+        let here = layout.resolve_from(&layout.package, &folder.relative_to(&old_root, &layout.root));
+        // A relative path has moved with the checkout by itself.
+        let is_here_already =
+            folder.below(&FilePath::root()).is_some() && old_root.below(&FilePath::root()).is_none();
+        let travels = folder.below(&old_root).is_some() || layout.exists(&here.child(MANIFEST));
+        if travels && !is_here_already { here } else { folder.clone() }
+    }
+
     pub fn manifest(&self, layout: &Layout, package: &Resolved) -> Option<Manifest> {
         let entry = self.entry(layout, package)?;
         let dump = layout.resolve_in("package-info", &entry.package_info_path);
@@ -59,7 +77,8 @@ impl Index {
             return Some(&self.file.root);
         }
         let entries = || self.file.packages.iter();
-        let here = entries().find(|entry| layout.resolve(&entry.package_path) == package.folder);
+        let here = entries()
+            .find(|entry| self.moved(layout, &layout.resolve(&entry.package_path)) == package.folder);
         // Absolute paths are wrong once the folder has moved, but a pin still identifies its sources.
         here.or_else(|| entries().find(|entry| package.pin.is_some() && entry.identity == package.identity))
     }

@@ -35,6 +35,8 @@ pub fn read(layout: &Layout) -> Result<Vec<Package>, Diagnostic> {
     }
     if let Some(record) = &record {
         record.relocate(layout, &mut state);
+    } else if let Some(index) = &index {
+        index.relocate(layout, &mut state);
     }
     pins::check(layout, &state)?;
     // An index that `forge install` has seen since cannot know better than the record.

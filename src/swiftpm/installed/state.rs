@@ -43,6 +43,8 @@ pub struct Resolved {
     pub label: Option<String>,
     /// Unpacked archives, by the name of their binary target.
     pub artifacts: BTreeMap<String, FilePath>,
+    /// The SHA-256 that each of those archives had.
+    pub checksums: BTreeMap<String, String>,
     pub prebuilts: Vec<Prebuilt>,
 }
 
@@ -85,7 +87,12 @@ impl State {
         packages[1..].sort_by(|a, b| a.identity.cmp(&b.identity));
         for package in &mut packages {
             let artifacts = object.artifacts.iter().filter(|artifact| artifact.package_ref.names(package));
+            let artifacts: Vec<&Artifact> = artifacts.collect();
+            let checksum =
+                |it: &&Artifact| Some((it.target_name.clone(), it.source.as_ref()?.checksum.clone()?));
+            package.checksums = artifacts.iter().filter_map(checksum).collect();
             package.artifacts = artifacts
+                .iter()
                 .map(|artifact| {
                     (artifact.target_name.clone(), layout.resolve_in("artifacts", &artifact.path))
                 })
@@ -190,6 +197,12 @@ struct Artifact {
     package_ref: PackageRef,
     target_name: String,
     path: String,
+    source: Option<ArtifactSource>,
+}
+
+#[derive(Deserialize)]
+struct ArtifactSource {
+    checksum: Option<String>,
 }
 
 #[derive(Deserialize)]

@@ -1,16 +1,19 @@
 //! One used target of a package as a target of the model, before it has a name or edges.
 
+use std::fs::File;
+
 use super::catalog::{Catalog, Key};
 use super::usage::Use;
 use super::{USE_XCODE, files, names, overrides, settings};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::digest::Digest;
 use crate::base::path::FilePath;
 use crate::graph::{
     Binary, BinaryForm, Configuration, Deployment, Platform, PlatformSet, Product, ProjectId, Target,
     identifier,
 };
 use crate::manifest::ExternalSpec;
-use crate::scan::{Scan, linkage};
+use crate::scan::{Scan, read_binary};
 use crate::swiftpm::installed::RUN_INSTALL;
 use crate::swiftpm::manifest::{Manifest, PluginUsage, TargetKind, version};
 
@@ -130,8 +133,20 @@ impl Drafter<'_> {
             diagnostics.push(Diagnostic::warning(message).at(used.at).help(USE_XCODE));
             return Ok(None);
         }
-        let linkage = linkage(self.scan.root(), &path, BinaryForm::XcFramework)?;
-        Ok(Some(Binary::new(path, BinaryForm::XcFramework, linkage)))
+        read_binary(self.scan.root(), path, BinaryForm::XcFramework).map(Some)
+    }
+
+    /// What is linked and hashed is the unpacked copy, so it has to be of the archive as it is now.
+    fn check_archive(&self, archive: &FilePath, unpacked: Option<&String>) -> Result<(), Diagnostic> {
+        let found = File::open(archive.absolute(self.scan.root())).and_then(Digest::sha256);
+        let (digest, _) =
+            found.map_err(|error| Diagnostic::error(format!("cannot read '{archive}': {error}")))?;
+        if unpacked.is_some_and(|checksum| *checksum != digest.to_string()) {
+            return Err(
+                Diagnostic::error(format!("'{archive}' has changed since it was unpacked")).help(RUN_INSTALL)
+            );
+        }
+        Ok(())
     }
 
     fn artifact(&self, key: Key) -> Result<FilePath, Diagnostic> {
@@ -142,6 +157,10 @@ impl Drafter<'_> {
             (None, Some(unpacked)) => unpacked.clone(),
             (None, None) => return Err(Diagnostic::error("its archive is not unpacked").help(RUN_INSTALL)),
         };
+        if let Some(archive) = declared.path.as_ref().filter(|_| in_place.is_none() && package.pin.is_none())
+        {
+            self.check_archive(&package.folder.join(archive), package.checksums.get(&declared.name))?;
+        }
         let absolute = path.absolute(self.scan.root());
         if absolute.exists() {
             return Ok(path);

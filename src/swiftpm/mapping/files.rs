@@ -3,7 +3,7 @@
 use super::headers;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
-use crate::graph::{Header, ModuleMap, Resource, Source, Target, Visibility};
+use crate::graph::{CopyFiles, Destination, Header, ModuleMap, Resource, Source, Target, Visibility};
 use crate::scan::{Entry, EntryKind, FileKind, Pattern, Scan, ScanError, model_versions};
 use crate::swiftpm::installed::{Package, is_manifest};
 use crate::swiftpm::manifest::{PackageTarget, ResourceRule, TargetKind};
@@ -88,6 +88,12 @@ fn classify(
                     add_processed(scan, &file.path, target)?;
                 }
             }
+            // In a Resources phase, Xcode would compile it.
+            ResourceRule::Copy {}
+                if entry.kind == EntryKind::File && FileKind::of(&entry.path).compiles() =>
+            {
+                copy_verbatim(&entry.path, target);
+            }
             ResourceRule::Copy {} => {
                 let folder = entry.kind == EntryKind::Folder;
                 target.resources.push(Resource { folder, ..Resource::new(entry.path.clone()) });
@@ -114,6 +120,22 @@ fn classify(
         }
     }
     Ok(())
+}
+
+fn copy_verbatim(path: &FilePath, target: &mut Target) {
+    if target.copy_files.is_empty() {
+        target.copy_files.push(CopyFiles {
+            name: "Copy Resources".into(),
+            destination: Destination::Resources,
+            subpath: String::new(),
+            files: Vec::new(),
+            products: Vec::new(),
+            code_sign: false,
+            install_only: false,
+        });
+    }
+    let files = &mut target.copy_files[0].files;
+    files.insert(files.partition_point(|other| other.path < *path), Resource::new(path.clone()));
 }
 
 fn add_processed(scan: &Scan, path: &FilePath, target: &mut Target) -> Result<(), Diagnostic> {

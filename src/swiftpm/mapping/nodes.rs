@@ -54,7 +54,7 @@ pub fn add(
     let modules = wanted(identifier);
     let products = names::unique(&modules, built_names(graph), |key, name| identifier(&qualify(key, name)));
     let binaries: Vec<String> =
-        (graph.nodes.iter()).filter_map(|node| Some(node.binary()?.path.stem().to_lowercase())).collect();
+        (graph.nodes.iter()).filter_map(|node| Some(node.binary()?.built_name().to_lowercase())).collect();
     for (key, mut target) in targets {
         target.project = projects[&key.package];
         let (module, product) = (&modules[&key], &products[&key]);
@@ -84,7 +84,7 @@ fn built_names(graph: &Graph) -> Vec<String> {
 
 /// Xcode unpacks an xcframework beside the built products, so a wrapper cannot have its name.
 fn name_product(target: &mut Target, module: &str, product: &str, binaries: &[String]) {
-    let wraps = binaries.contains(&product.to_lowercase());
+    let wraps = binaries.contains(&target.product.file_name(product).to_lowercase());
     target.product_name = if wraps { format!("{product}Wrapper") } else { product.to_owned() };
     if target.product_name != module {
         target.settings.base.insert("PRODUCT_MODULE_NAME".into(), module.into());

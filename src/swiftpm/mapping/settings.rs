@@ -27,6 +27,8 @@ pub fn of_project(package: &Package) -> Settings {
         ("ENABLE_TESTING_SEARCH_PATHS", Some("YES")),
         ("GCC_C_LANGUAGE_STANDARD", manifest.c_language_standard.as_deref()),
         ("GCC_WARN_INHIBIT_ALL_WARNINGS", quiet),
+        // Xcode turns this on for projects and off for packages, where `/` may be a prefix operator.
+        ("SWIFT_ENABLE_BARE_SLASH_REGEX", Some("NO")),
         ("SWIFT_SUPPRESS_WARNINGS", quiet),
         ("SWIFT_VERSION", Some(&language)),
         ("USE_HEADERMAP", Some("NO")),

@@ -133,8 +133,8 @@ fn of_product(layer: &mut Layer, target: &Target) {
         Product::App | Product::AppClip => {
             layer.set_all(&[("ENABLE_PREVIEWS", "YES"), ("SWIFT_EMIT_LOC_STRINGS", "YES")]);
             // Naming an icon that no catalog holds is a build error.
-            if target.has_app_icon {
-                layer.set("ASSETCATALOG_COMPILER_APPICON_NAME", "AppIcon");
+            if let Some(icon) = &target.app_icon {
+                layer.set("ASSETCATALOG_COMPILER_APPICON_NAME", icon.as_str());
             }
         }
         Product::Framework | Product::StaticFramework => layer.set_all(FRAMEWORK),

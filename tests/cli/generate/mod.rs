@@ -79,6 +79,14 @@ fn an_app_icon_is_named_only_if_there_is_one() {
     assert!(!names_icon());
     sandbox.write("App/A.xcassets/Icons/AppIcon.appiconset/Contents.json", "{}");
     assert!(names_icon());
+    sandbox.edit("forge.toml", "ios =", "tvos =");
+    sandbox.write("App/A.xcassets/App Icon & Top Shelf Image.brandassets/Contents.json", "{}");
+    assert!(!names_icon());
+    assert!(
+        sandbox
+            .read("W.xcodeproj/project.pbxproj")
+            .contains("APPICON_NAME = \"App Icon & Top Shelf Image\";")
+    );
 }
 
 #[test]

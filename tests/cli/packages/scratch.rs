@@ -147,6 +147,18 @@ fn swifterpms_index_takes_the_place_of_an_install() {
 }
 
 #[test]
+fn an_index_with_absolute_paths_never_leads_into_another_checkout() {
+    let mut sandbox = indexed(1);
+    let (before, old_place) = (hashes(&sandbox), sandbox.path("Kits/Near"));
+    sandbox.edit(STATE, "../Kits/Near", old_place.to_str().unwrap());
+    sandbox.move_to("other/place");
+    add_package(&sandbox, "Near", old_place.to_str().unwrap());
+    assert_eq!(hashes(&sandbox), before);
+    sandbox.append("Kits/Near/Sources/Near/Near.swift", "// edited");
+    assert_eq!(changed(&sandbox, &before), ["Near"]);
+}
+
+#[test]
 fn a_stale_entry_of_the_index_does_not_count() {
     let sandbox = indexed(2);
     set_age(&sandbox, "Kits/Near/Package.swift", SystemTime::now() + Duration::from_secs(60));
@@ -198,9 +210,39 @@ fn with_artifact() -> Sandbox {
 #[test]
 fn an_artifact_is_linked_from_this_scratch_folder() {
     let sandbox = with_artifact();
-    assert!(project(&sandbox, "Far").contains("PayWrapper.framework"));
+    assert!(!project(&sandbox, "Far").contains("PayWrapper"));
     let app = sandbox.read("Shop.xcodeproj/project.pbxproj");
     assert!(app.contains("Pay.xcframework in Frameworks") && !app.contains("/ci/"), "{app}");
+}
+
+#[test]
+fn a_target_gives_way_to_a_framework_of_its_name_inside_an_artifact() {
+    let sandbox = with_artifact();
+    sandbox.edit(&format!("{ARTIFACT}/Info.plist"), "libPay.a", "Pay.framework");
+    sandbox.write(&format!("{ARTIFACT}/ios/Pay.framework/Pay"), "!<arch>\n");
+    assert!(project(&sandbox, "Far").contains("PayWrapper.framework"));
+}
+
+#[test]
+fn a_local_archive_that_has_changed_asks_for_an_install() {
+    const SHA256_OF_ABC: &str = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
+    let sandbox = with_artifact();
+    let mut near_dump = dump("Near", "/ci");
+    near_dump["targets"] = json!([{ "name": "Near", "type": "binary", "path": "Near.zip" }]);
+    sandbox.write("Kits/Near/dump.json", near_dump.to_string());
+    sandbox.append("Kits/Near/Package.swift", "// now a binary");
+    sandbox.write("Kits/Near/Near.zip", "abc");
+    sandbox.edit("forge.toml", r#"{ external = "Far" }, "#, "");
+    let package = near(json!("../Kits/Near"));
+    let artifact = json!({
+        "packageRef": package["packageRef"], "targetName": "Near", "path": format!("../{ARTIFACT}"),
+        "source": { "type": "local", "checksum": SHA256_OF_ABC },
+    });
+    write_state(&sandbox, 6, json!({ "dependencies": [far("1"), package], "artifacts": [artifact] }));
+    install(&sandbox, &[]).succeeds();
+    generate(&sandbox).succeeds();
+    sandbox.write("Kits/Near/Near.zip", "abd");
+    generate(&sandbox).fails().says("'Kits/Near/Near.zip' has changed").says("run `forge install`");
 }
 
 #[test]

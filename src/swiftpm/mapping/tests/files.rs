@@ -116,3 +116,11 @@ fn whatever_an_unpinned_target_can_include_is_an_input() {
     );
     assert_eq!(mapped(fields, &files, Some("1")).hash_inputs.files, []);
 }
+
+#[test]
+fn a_copied_shader_is_not_compiled() {
+    let rules = json!([{ "path": "Blur.metal", "rule": { "copy": {} } }]);
+    let target = mapped(json!({ "path": "K", "resources": rules }), &["K/a.swift", "K/Blur.metal"], None);
+    assert_eq!(names(target.member_files()), ["K/a.swift"]);
+    assert_eq!(names(target.copy_files[0].files.iter().map(|it| &it.path)), ["K/Blur.metal"]);
+}
