@@ -9,5 +9,7 @@ pub fn command(script: &str, source_root: &Utf8Path, configuration: &str) -> Com
     let mut command = Command::new("/bin/sh");
     command.args(["-c", script]).current_dir(source_root).stdin(Stdio::null());
     command.env("SRCROOT", source_root).env("CONFIGURATION", configuration);
+    // The `AWS_*` keys stay: the script may have a cache of its own.
+    command.env_remove("FORGE_REMOTE_PASSWORD").env_remove("FORGE_REMOTE_TOKEN");
     command
 }

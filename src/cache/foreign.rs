@@ -93,9 +93,11 @@ impl<'a> Job<'a> {
     fn run_script(&self, configuration: &str) -> Result<(), Diagnostic> {
         let Self { graph, build, .. } = self;
         let folder = graph[build.project].folder.absolute(&graph.root);
-        let status = shell::command(&graph.commands(build.project, &build.script), &folder, configuration)
-            .stdout(Stdio::from(io::stderr()))
-            .status()
+        // A script outlives a killed forge, and the next run must not take its output for its own. So
+        // an outer shell holds the turn as its input, which no daemon that the script starts inherits.
+        let mut command = shell::command(r#"/bin/sh -c "$1" </dev/null; exit $?"#, &folder, configuration);
+        command.args(["sh", &graph.commands(build.project, &build.script)]).stdout(Stdio::from(io::stderr()));
+        let status = (self.turn.share().and_then(|turn| command.stdin(turn).status()))
             .map_err(|error| self.failed(format!("cannot start: {error}")))?;
         if !status.success() {
             return Err(self.failed(format!("failed ({status})")).help("what its script printed is above"));

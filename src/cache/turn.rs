@@ -12,7 +12,7 @@ use crate::base::state;
 /// Ends when dropped, or when the process does.
 pub struct Turn {
     pub folder: Utf8PathBuf,
-    _lock: File,
+    lock: File,
 }
 
 impl Turn {
@@ -27,11 +27,16 @@ impl Turn {
                 on_wait();
                 lock.lock()?;
             }
-            Ok(Self { folder, _lock: lock })
+            Ok(Self { folder, lock })
         };
         take().map_err(|error| {
             Diagnostic::error(format!("cannot work in {}/{name}: {error}", state::FOLDER))
                 .help("forge must be able to write in the workspace's folder")
         })
+    }
+
+    /// A handle that keeps the turn for whichever process has it open, even after this one has ended.
+    pub fn share(&self) -> io::Result<File> {
+        self.lock.try_clone()
     }
 }

@@ -122,6 +122,10 @@ fn select(
     }
     let (profile, graph) = (profile.clone(), &workspace.graph);
     let subjects = tests.iter().flat_map(|&id| &graph[id].dependencies).map(|edge| edge.to);
+    // Tests can reach into any of the team's own modules below them.
+    let below = graph.reachable(tests.iter().copied());
+    let is_own = |id: NodeId| graph[id].project().is_some_and(|project| graph[project].package.is_none());
+    let subjects = subjects.chain(graph.ids().filter(|&id| below[id.index()] && is_own(id)));
     let focused: Vec<NodeId> = subjects.filter(|&id| hides_internals(graph, id, &configuration)).collect();
     let kept = vec![true; graph.nodes.len()];
     Selection::with(workspace, (&profile, origin), configuration, &focused, &kept, reach)

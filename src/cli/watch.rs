@@ -11,7 +11,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
 use crate::base::path::FilePath;
 use crate::graph::{Configuration, Graph, NodeId};
 use crate::hash::{self, DEPENDENCY, Digest, Field, Hashes};
-use crate::scan::Contents;
+use crate::scan::{Contents, is_opaque_folder};
 
 pub struct Watch {
     root: Utf8PathBuf,
@@ -95,7 +95,8 @@ impl Changes {
         let message =
             format!("{consequence}, because inputs changed meanwhile: {}", short_list(&self.targets));
         let help = format!(
-            "what changed: {}\nif a script writes that during the build, declare it as the script's output",
+            "what changed: {}\nif a script regenerated that, run this again; if it does so in every build, \
+             declare the file as the script's output",
             short_list(&self.causes)
         );
         (!self.targets.is_empty()).then(|| Diagnostic::error(message).help(help))
@@ -118,7 +119,7 @@ fn states(
     for &id in workspace.order.iter().filter(|id| wanted[id.index()]) {
         let own = stamped.fields(id).iter().filter(|field| field.section != DEPENDENCY).cloned();
         let unread =
-            unread_inputs(graph, id, &configuration.name).into_iter().map(|path| stamp(graph, &path));
+            unread_inputs(workspace, id, &configuration.name).into_iter().map(|path| stamp(graph, &path));
         let below = graph[id].dependencies.iter().map(|edge| Field {
             section: DEPENDENCY.into(),
             key: graph[edge.to].name.clone(),
@@ -142,15 +143,40 @@ fn script_outputs(graph: &Graph) -> BTreeSet<FilePath> {
 }
 
 /// What Xcode reads during a build, and the hash has from the loader rather than from the disk.
-fn unread_inputs(graph: &Graph, id: NodeId, configuration: &str) -> BTreeSet<FilePath> {
+fn unread_inputs(workspace: &Workspace, id: NodeId, configuration: &str) -> BTreeSet<FilePath> {
+    let graph = &workspace.graph;
+    // A build that lists a folder by itself may see a file that came and went.
+    let listed = |folders: &[FilePath], files: &[FilePath]| -> Vec<FilePath> {
+        let inside = files.iter().filter(|file| folders.iter().any(|folder| file.below(folder).is_some()));
+        inside.map(FilePath::parent).chain(folders.iter().cloned()).collect()
+    };
     let mut paths = BTreeSet::new();
+    if let Some(build) = graph[id].foreign() {
+        let output = &build.output;
+        let written = || [&output.path].into_iter().chain(&output.module_map);
+        let is_written_in = |folder: &FilePath| {
+            written().any(|path| path.below(folder).is_some())
+                || output.public_headers.as_ref().is_some_and(|it| folder.below(it).is_some())
+        };
+        paths.extend(
+            listed(&build.inputs.folders, &build.inputs.files)
+                .into_iter()
+                .filter(|folder| !is_written_in(folder)),
+        );
+    }
     let Some(target) = graph[id].target() else { return paths };
     let stacks = [&graph[target.project].settings, &target.settings];
     let xcconfigs = stacks.into_iter().filter_map(|stack| stack.xcconfig(configuration));
     paths.extend(xcconfigs.flat_map(|file| &file.texts).map(|(path, _)| path.clone()));
-    // Xcode lists these folders itself, so it may see a file that came and went.
-    for folder in target.buildable_folders.iter().filter(|_| target.scripts.is_empty()) {
-        paths.extend(folder.files.iter().map(FilePath::parent).chain([folder.path.clone()]));
+    if target.scripts.is_empty() {
+        for folder in &target.buildable_folders {
+            paths.extend(listed(std::slice::from_ref(&folder.path), &folder.files));
+        }
+        let resources = target.resources.iter().filter(|it| it.folder || is_opaque_folder(it.path.name()));
+        for resource in resources {
+            let inside = workspace.scan.folders_below(&resource.path, |_| true).unwrap_or_default();
+            paths.extend(inside.into_iter().chain([resource.path.clone()]));
+        }
     }
     paths
 }

@@ -121,7 +121,8 @@ impl Recorder<'_> {
     }
 
     pub fn inputs(&mut self, inputs: &Inputs) -> Recorded {
-        let Inputs { files, scripts } = inputs;
+        // What the folders hold is among the files.
+        let Inputs { files, folders: _, scripts } = inputs;
         self.files("input", files)?;
         for script in scripts {
             let output = self.pass.script_outputs.of(script, self.folder, self.pass)?;

@@ -161,6 +161,7 @@ impl<'a> Files<'a> {
                         kind: EntryKind::Folder,
                         symlink: false,
                     });
+                    inputs.folders.extend(folder.iter().map(|folder| folder.path.clone()));
                     let found = folder.and_then(|folder| self.check(text, self.scan.everything_in(&folder)));
                     inputs.files.extend(found.into_iter().flatten().map(|entry| entry.path));
                 }
@@ -170,7 +171,7 @@ impl<'a> Files<'a> {
             }
         }
         inputs.files.retain(|path| !exclusions.iter().any(|exclusion| exclusion.covers(path)));
-        Inputs { files: sorted(inputs.files), scripts: sorted(inputs.scripts) }
+        Inputs { files: sorted(inputs.files), scripts: sorted(inputs.scripts), ..inputs }
     }
 
     pub fn script_body(

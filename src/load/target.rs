@@ -210,9 +210,8 @@ fn app_icon(target: &Target, files: &Files) -> Option<String> {
     const TV_ICON: &str = "App Icon & Top Shelf Image.brandassets";
     let paths = || target.resources.iter().map(|resource| &resource.path).chain(target.member_files());
     let catalogs = paths().filter(|path| path.extension() == "xcassets");
-    let inside =
-        catalogs.flat_map(|catalog| files.scan.glob_folders(&Pattern::everything_below(catalog.clone())));
-    let sets: Vec<FilePath> = inside.flatten().map(|folder| folder.path).collect();
+    let inside = catalogs.flat_map(|catalog| files.scan.folders_below(catalog, |_| true));
+    let sets: Vec<FilePath> = inside.flatten().collect();
     let is_for_tv = target.platform_set() == PlatformSet::only(Platform::TvOs);
     let mut names = is_for_tv.then_some(TV_ICON).into_iter().chain(ICONS);
     names

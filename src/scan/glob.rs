@@ -59,11 +59,6 @@ impl Pattern {
         Self { base: path, rest: Rest::Nothing }
     }
 
-    /// `**` below a folder.
-    pub fn everything_below(folder: FilePath) -> Self {
-        Self { base: folder, rest: Rest::Everything }
-    }
-
     pub fn base(&self) -> &FilePath {
         &self.base
     }

@@ -92,6 +92,8 @@ pub fn includes_in(text: &str) -> Vec<Include> {
                 break;
             };
             if !name.is_empty() && is_directive(&line[..start]) {
+                // `#include_next` looks past the folder that it stands in.
+                let quoted = quoted && !line[..start].contains("include_next");
                 includes.push(Include { name: name.to_owned(), quoted });
             }
             line = rest;

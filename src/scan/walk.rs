@@ -227,6 +227,21 @@ impl Scan {
         Ok(files)
     }
 
+    /// The folders below one, without those for which `enter` is false and all that is in them.
+    pub fn folders_below(
+        &self,
+        folder: &FilePath,
+        enter: impl Fn(&FilePath) -> bool,
+    ) -> Result<Vec<FilePath>, ScanError> {
+        let mut folders = Vec::new();
+        self.walk(folder, |entry| {
+            let entered = entry.kind == EntryKind::Folder && !self.is_forges_own(entry) && enter(&entry.path);
+            folders.extend(entered.then(|| entry.path.clone()));
+            entered
+        })?;
+        Ok(folders)
+    }
+
     fn select(&self, pattern: &Pattern, wanted: Wanted) -> Found {
         let base = match self.find(pattern.base()) {
             Err(ScanError::Missing { .. }) if !pattern.is_literal() => return Ok(Vec::new()),

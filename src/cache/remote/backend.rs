@@ -144,7 +144,7 @@ impl<'a> Link<'a> {
         self.put(&shelf.pointer_name(key), Upload::Bytes(shelf.write_pointer(key, blob))).await?;
         // A sign-in page in front of the server says "OK" to anything. Keys may be write-only, though.
         match self.pointer(shelf, key).await {
-            Err(Failure { kind: Kind::Damaged, .. }) => {
+            Ok(None) | Err(Failure { kind: Kind::Damaged, .. }) => {
                 Err(Failure::new(Kind::Lasting, "it accepted the upload but did not keep it")
                     .help("check that the URL is the cache's, and that no sign-in page is in the way"))
             }

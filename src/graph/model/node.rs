@@ -218,6 +218,8 @@ pub enum ScriptBody {
 pub struct Inputs {
     /// Folders and globs are expanded already. Sorted, without repeats.
     pub files: Vec<FilePath>,
+    /// The folders among them, as declared.
+    pub folders: Vec<FilePath>,
     /// Shell commands whose standard output is hashed.
     pub scripts: Vec<String>,
 }

@@ -25,7 +25,7 @@ impl<'a> Search<'a> {
     }
 
     /// All matches rather than the first, because the order of search may depend on the SDK.
-    fn elsewhere(&self, pass: &Pass, include: &Include) -> Vec<FilePath> {
+    pub(super) fn elsewhere(&self, pass: &Pass, include: &Include) -> Vec<FilePath> {
         let on_paths = self.folders.iter().filter_map(|folder| pass.scan.probe(folder, &include.name));
         let mut found: Vec<FilePath> =
             on_paths.filter(|entry| entry.kind == EntryKind::File).map(|entry| entry.path).collect();

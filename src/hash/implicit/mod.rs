@@ -20,13 +20,15 @@ use super::record::Block;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::graph::{NodeId, ProjectId, Target};
-use crate::scan::Entry;
+use crate::scan::{Entry, Include};
+
+type Binaries = Option<Arc<Block>>;
 
 /// What many targets would otherwise work out again.
 #[derive(Default)]
 pub struct Shared {
     /// The binaries in a searched folder, by the folder that names are relative to and that one.
-    binaries: Mutex<FxHashMap<(FilePath, FilePath), Arc<Block>>>,
+    binaries: Mutex<FxHashMap<(FilePath, FilePath), Binaries>>,
     /// Xcode's header maps let a quoted include name any header that the same project shows.
     header_maps: OnceLock<FxHashMap<(ProjectId, String), Vec<FilePath>>>,
     /// By node index: what it writes into the checkout.
@@ -74,21 +76,30 @@ impl Recorder<'_> {
         let mut files: BTreeSet<FilePath> =
             scripts::inputs(&around, target, &variables)?.into_iter().collect();
         files.extend(named.files(&around)?);
+        let folders = named.header_folders(&around)?;
+        let search = Search::of_target(&around, target.project, &folders);
+        let forced = named.forced_includes.iter().map(|name| Include { name: name.clone(), quoted: true });
+        files.extend(
+            forced
+                .flat_map(|include| search.elsewhere(pass, &include))
+                .filter(|path| !around.is_generated(path)),
+        );
         self.files("named file", &files.into_iter().collect::<Vec<_>>())?;
         for folder in named.binary_folders(&around)? {
-            let block = self.binaries_in(&folder)?;
-            self.record.include(&block);
+            // A folder without binaries counts like one that a build has not made yet.
+            if let Some(block) = self.binaries_in(&folder)? {
+                self.record.include(&block);
+            }
         }
-        let folders = named.header_folders(&around)?;
-        self.included_files(&Search::of_target(&around, target.project, &folders))
+        self.included_files(&search)
     }
 
     /// Any of them may be linked without being named, because Swift links what it imports.
-    fn binaries_in(&self, folder: &FilePath) -> Result<Arc<Block>, Diagnostic> {
+    fn binaries_in(&self, folder: &FilePath) -> Result<Binaries, Diagnostic> {
         let known = || self.pass.shared.binaries.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (self.folder.clone(), folder.clone());
         if let Some(block) = known().get(&key) {
-            return Ok(Arc::clone(block));
+            return Ok(block.clone());
         }
         let builds = self.pass.graph.nodes.iter().filter_map(|node| node.foreign());
         let outputs: Vec<&FilePath> = builds.map(|build| &build.output.path).collect();
@@ -96,10 +107,11 @@ impl Recorder<'_> {
         let usable = listing.iter().filter(|entry| entry.is_usable() && !outputs.contains(&&entry.path));
         let binaries =
             usable.filter(|entry| matches!(entry.path.extension(), "framework" | "a" | "dylib" | "tbd"));
+        let binaries: Vec<FilePath> = binaries.map(|entry| entry.path.clone()).collect();
         let mut recorder = Recorder::new(self.pass, self.folder);
-        recorder.files("on a search path", &binaries.map(|entry| entry.path.clone()).collect::<Vec<_>>())?;
-        let block = Arc::new(recorder.record.finish());
-        known().insert(key, Arc::clone(&block));
+        recorder.files("on a search path", &binaries)?;
+        let block = (!binaries.is_empty()).then(|| Arc::new(recorder.record.finish()));
+        known().insert(key, block.clone());
         Ok(block)
     }
 }

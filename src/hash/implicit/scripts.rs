@@ -51,6 +51,17 @@ pub fn inputs(
                 .chain(&script.output_file_lists)
                 .flat_map(|list| variables.paths(list)),
         );
+        // A script that writes a folder may keep its templates there.
+        let outputs = declared(around.pass, &script.outputs, &script.output_file_lists, variables)?;
+        let is_template = |path: &&FilePath| {
+            !outputs.contains(path) && outputs.iter().any(|output| path.below(output).is_some())
+        };
+        let templates = paths.iter().filter(is_template);
+        files.extend(
+            templates
+                .filter_map(|path| around.pass.scan.probe(&FilePath::root(), path.as_str()))
+                .map(|it| it.path),
+        );
         for entry in paths.iter().filter_map(|path| around.existing(path)) {
             let found = around
                 .pass

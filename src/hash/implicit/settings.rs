@@ -9,7 +9,7 @@ use crate::base::path::FilePath;
 use crate::base::text;
 use crate::graph::{ModuleMap, Target};
 use crate::hash::Pass;
-use crate::scan::{EntryKind, Pattern};
+use crate::scan::EntryKind;
 
 /// Settings whose whole value is the path of a file.
 const FILE_SETTINGS: [&str; 11] = [
@@ -37,6 +37,8 @@ pub struct Named {
     files: BTreeSet<FilePath>,
     header_folders: BTreeSet<FilePath>,
     binary_folders: BTreeSet<FilePath>,
+    /// Files that a flag includes, which the compiler looks for on the search paths too.
+    pub forced_includes: Vec<String>,
     /// The file names that `-l` and `-framework` ask for.
     linked: Vec<String>,
     /// Where dependencies have forge search for headers. Their modules are in their own hashes.
@@ -89,6 +91,9 @@ impl Named {
                 self.header_folders.extend(place(&folder));
             } else if let Some(folder) = argument(&BINARY_FLAGS) {
                 self.binary_folders.extend(place(&folder));
+            } else if let Some(name) = argument(&["--include", "-include-pch", "-include", "-imacros"]) {
+                self.files.extend(place(&name));
+                self.forced_includes.push(name);
             } else if let Some(name) = argument(&["-framework", "-weak_framework", "-needed_framework"]) {
                 self.linked.push(format!("{name}.framework"));
             } else if let Some(list) = word.strip_prefix('@').and_then(place) {
@@ -175,11 +180,20 @@ fn existing_folders(around: &Surroundings, named: &BTreeSet<FilePath>) -> Result
         let found = around.existing(&if recursive { path.parent() } else { path.clone() });
         let Some(folder) = found.filter(|entry| entry.kind == EntryKind::Folder) else { continue };
         if recursive {
-            let below = around.pass.scan.glob_folders(&Pattern::everything_below(folder.path.clone()));
-            folders
-                .extend(below.map_err(|error| error.diagnostic(None))?.into_iter().map(|entry| entry.path));
+            let below = around
+                .pass
+                .scan
+                .folders_below(&folder.path, |path| is_searched(path) && !around.is_generated(path));
+            folders.extend(below.map_err(|error| error.diagnostic(None))?);
         }
         folders.push(folder.path);
     }
     Ok(folders)
+}
+
+/// Whether Xcode's `**` goes into this folder.
+fn is_searched(folder: &FilePath) -> bool {
+    let extension = folder.extension();
+    !matches!(extension, "nib" | "lproj" | "framework" | "gch" | "xcassets")
+        && !extension.starts_with("xcode")
 }

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
-use crate::base::path::FilePath;
-use crate::graph::{Graph, INHERITED, Setting, Target, holds_in, substitute};
+use crate::base::path::{FilePath, split_extension};
+use crate::graph::{Graph, INHERITED, Setting, Target, holds_in, identifier, substitute};
 
 /// Stands for the project's folder while a value is split, whatever characters its path has.
 const SOURCE_ROOT: &str = "\u{1}";
@@ -114,10 +114,17 @@ impl<'a> Variables<'a> {
 
     /// The values of a reference, whose name may hold references too.
     fn lookup(&self, name: &str, depth: usize) -> Vec<String> {
-        let of = |name: &String| match self.values.get(name.split(':').next().unwrap_or(name)) {
-            Some(values) => values.clone(),
-            None if name == "inherited" => vec![String::new()],
-            None => vec![name.split_once(":default=").map_or(UNKNOWN, |(_, fallback)| fallback).to_owned()],
+        let of = |reference: &String| {
+            let mut parts = reference.split(':');
+            let values = match parts.next().map(|name| (name, self.values.get(name))) {
+                Some((_, Some(values))) => values.clone(),
+                Some(("inherited", None)) => vec![String::new()],
+                _ => vec![UNKNOWN.to_owned()],
+            };
+            parts.fold(values, |values, operator| {
+                let expanded = values.iter().flat_map(|value| self.expand(value, depth + 1));
+                expanded.map(|value| operate(value, operator)).collect()
+            })
         };
         self.expand(name, depth + 1).iter().flat_map(of).collect()
     }
@@ -132,6 +139,22 @@ impl<'a> Variables<'a> {
         let ends = self.expand(after, depth + 1);
         let joined = middles.flat_map(|middle| ends.iter().map(move |end| format!("{before}{middle}{end}")));
         joined.filter(|text| text.len() < 1 << 16).take(MOST_RESULTS).collect()
+    }
+}
+
+/// Applies the operator in `$(NAME:operator)`. Those that are not here leave a path as it is.
+fn operate(value: String, operator: &str) -> String {
+    let name = value.rsplit('/').next().unwrap_or_default();
+    match (operator, operator.strip_prefix("default=")) {
+        (_, Some(fallback)) if value.is_empty() || value == UNKNOWN => fallback.to_owned(),
+        _ if value.contains(UNKNOWN) => value,
+        ("dir", _) => value + "/../",
+        ("file", _) => name.to_owned(),
+        ("base", _) => split_extension(name).0.to_owned(),
+        ("lower", _) => value.to_lowercase(),
+        ("upper", _) => value.to_uppercase(),
+        ("identifier" | "c99extidentifier", _) => identifier(&value),
+        _ => value,
     }
 }
 
@@ -173,6 +196,12 @@ mod tests {
         assert_eq!(places(&nested, "-I$(DIR_$(CONFIGURATION))/é.h $SRCROOT/../c"), ["Cart/a b/é.h", "c"]);
         let conditional = [("D", "all"), ("D[sdk=macosx*]", "mac"), ("D", "$(D)/x")];
         assert_eq!(places(&conditional, "$(SRCROOT)/$(D)"), ["Cart/all/x", "Cart/mac/x"]);
+    }
+
+    #[test]
+    fn operators_apply() {
+        let words = "$(SRCROOT:dir)/shared $(N:lower) $(N:c99extidentifier) $(UNSET:default=other)";
+        assert_eq!(places(&[("N", "My-Kit")], words), ["shared", "Cart/my-kit", "Cart/My_Kit", "Cart/other"]);
     }
 
     #[test]

@@ -107,6 +107,7 @@ fn a_foreign_build_runs_every_time_unless_files_decide() {
             output: Binary::new(path("rust/liba.a"), BinaryForm::Library, Linkage::Static),
             declared_linkage: None,
             inputs: Inputs {
+                folders: Vec::new(),
                 files: files.iter().copied().map(path).collect(),
                 scripts: scripts.iter().map(ToString::to_string).collect(),
             },

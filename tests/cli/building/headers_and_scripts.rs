@@ -17,6 +17,9 @@ fn quoted_includes_still_find_a_cached_targets_headers() {
     let main = "#include <stdio.h>\n#include \"Core.h\"\n#include \"Lib.h\"\n\
                 int main(void) { printf(\"%d %d\\n\", Core_value(), Lib_value()); }\n";
     sandbox.write("App/main.c", main);
+    // The app is not in the workspace that warming builds.
+    sandbox.write("App/Shared.h", "#define TWO 2\n");
+    sandbox.write("Lib/value.c", "#include \"Shared.h\"\nint Lib_value(void) { return TWO; }\n");
     sandbox.forge(&["cache", "warm"]).succeeds();
     for (profile, binaries) in [("none", ""), ("all-possible", "Core Lib")] {
         assert_eq!(sandbox.generated(&["--cache-profile", profile], "binaries"), binaries);

@@ -54,8 +54,7 @@ fn resources_are_found_from_the_app_its_parts_and_a_test() {
     store(&sandbox, "Inner", &sandbox.product("libInner.a"));
     check_app(&sandbox, "from source");
 
-    let binaries =
-        ["Artwork", "Inner", "Kit", "Modules_Artwork", "Modules_Inner", "Modules_Synced", "Synced"];
+    let binaries = ["Inner", "Kit", "Modules_Artwork", "Modules_Inner", "Modules_Synced", "Synced"];
     assert_eq!(generate(&sandbox, &["App"]), binaries);
     sandbox.check_projects();
     sandbox.build("App");

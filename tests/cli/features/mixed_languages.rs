@@ -47,6 +47,6 @@ fn it_prints_the_same_from_source_and_from_the_cache() {
     ];
     products.iter().for_each(|(name, product)| store(&sandbox, name, &sandbox.product(product)));
     sandbox.clean();
-    assert_eq!(generate(&sandbox, &["App"]), ["Deep", "Headers", "Mapped", "Plain", "Umbrella"]);
+    assert_eq!(generate(&sandbox, &["App"]), ["Deep", "Mapped", "Plain", "Umbrella"]);
     assert_eq!(sandbox.build_and_launch("App"), OUTPUT);
 }

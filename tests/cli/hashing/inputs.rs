@@ -124,6 +124,11 @@ fn files_that_no_phase_lists_are_found() {
         (r#"additional-files = ["V/*.h"]"#, "V/mapped.h"),
         (r#"scripts = [{ script = "a", inputs = ["V/{a,b}.txt"] }]"#, "V/a.txt"),
         (r#"configurations.Debug.xcconfig = "Config/Top.xcconfig""#, "Config/Local.xcconfig"),
+        (r#"settings = { HEADER_SEARCH_PATHS = "V/**" }"#, "V/X.xcframework/ios/Headers/x.h"),
+        (r#"settings = { HEADER_SEARCH_PATHS = "V", OTHER_CFLAGS = "-include pre.h" }"#, "V/pre.h"),
+        (r#"settings = { OTHER_CFLAGS = "-includeV/pre.h" }"#, "V/pre.h"),
+        (r#"settings = { HEADER_SEARCH_PATHS = "Kit V" }"#, "V/b.h"),
+        (r#"scripts = [{ script = "a", inputs = ["Gen/a.template"], outputs = ["Gen"] }]"#, "Gen/a.template"),
         // Through `#include`, twice over, and through the project's header map.
         ("", "Shared/inner.inc"),
         ("", "Other/mapped.h"),
@@ -134,6 +139,7 @@ fn files_that_no_phase_lists_are_found() {
         sandbox.write("libv.a", "!<arch>\n        ");
         sandbox.write("Kit/b.c", "#include \"../Shared/outer.h\"\n#import \"mapped.h\"\n");
         sandbox.append("Kit/b.c", "#include <x.h>\n#include <Dense>\n#include \"impl.c\"\n");
+        sandbox.write("Kit/b.h", "#include_next \"b.h\"\n");
         sandbox.write("flags.txt", "-I Listed");
         sandbox.write("Config/Top.xcconfig", "#include? \"Config/Local\"\n");
         sandbox.write("Shared/outer.h", "#include \"inner.inc\"\n#include \"outer.h\"\n");
@@ -204,6 +210,7 @@ fn an_imported_module_may_include_from_its_consumers_search_path() {
 #[test]
 fn a_fresh_checkout_hashes_like_one_that_has_been_built() {
     let keys = r#"settings.HEADER_SEARCH_PATHS = "Made Foreign"
+        settings.LIBRARY_SEARCH_PATHS = "out/**"
         dependencies = ["Tool", "Lib"]
         scripts = [{ script = "a", inputs = ["tool.txt"], outputs = ["Made/own.h"] }]
         [targets.Tool]
@@ -211,12 +218,14 @@ fn a_fresh_checkout_hashes_like_one_that_has_been_built() {
         scripts = [{ script = "b", outputs = ["tool.txt"] }]
         [foreign-builds.Lib]
         script = "c"
-        output = { library = "libx.a", public-headers = "Foreign" }
+        output = { library = "out/libx.a", public-headers = "Foreign" }
         cache-inputs = [{ file = "a.json" }]"#;
     let sandbox = Sandbox::new(&manifest(keys), &FILES);
     sandbox.write("Kit/b.c", "#include <own.h>\n#include <foreign.h>\n");
     let build = |sandbox: &Sandbox| {
-        ["Made/own.h", "tool.txt", "Foreign/foreign.h"].iter().for_each(|made| sandbox.write(made, ""))
+        ["Made/own.h", "tool.txt", "Foreign/foreign.h", "out/libx.a"]
+            .iter()
+            .for_each(|made| sandbox.write(made, ""))
     };
     assert_eq!(sandbox.rehashed_by(build), [""; 0]);
 }

@@ -114,6 +114,13 @@ fn a_login_page_in_place_of_every_answer_is_no_hit() {
 }
 
 #[test]
+fn an_upload_that_the_server_discards_fails() {
+    let server = Fake::start();
+    server.behave(|request| if request.is("PUT", "ac") { Reply::status(200) } else { Reply::Proper });
+    Access::to(server.url()).forge(&warm_checkout(1), PUSH).fails().says("did not keep");
+}
+
+#[test]
 fn a_refused_upload_fails_and_leaves_no_pointer() {
     let server = Fake::start();
     server.behave(|request| if request.is("PUT", "cas") { Reply::status(507) } else { Reply::Proper });

@@ -159,7 +159,7 @@ fn binaries_are_used_unless_the_tests_need_another_build() {
         ("--cache-profile only-external", &[]),
         ("-- -enableAddressSanitizer YES", &[]),
         // A release build cannot be imported with `@testable`.
-        ("-c Release", &["Base"]),
+        ("-c Release", &[]),
     ];
     for (words, expected) in cases {
         ran(&sandbox, &format!("--all {words}"));

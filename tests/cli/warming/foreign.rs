@@ -26,6 +26,15 @@ fn warm(sandbox: &Sandbox, step: &str) -> crate::support::Run {
     sandbox.run(sandbox.faked(WARM).env("STEP", step))
 }
 
+/// A warm whose script kills it between two steps.
+fn killed_warm(sandbox: &Sandbox, before: &str, after: &str) {
+    let step = format!("{before}; until [ -s ../pid ]; do sleep 0.05; done; kill -9 $(cat ../pid); {after}");
+    let mut forge =
+        sandbox.faked(WARM).env("STEP", step).stderr(std::process::Stdio::null()).spawn().unwrap();
+    sandbox.write("../pid", forge.id().to_string());
+    assert_eq!(forge.wait().unwrap().code(), None);
+}
+
 #[test]
 fn without_xcodebuild_it_warms_foreign_builds_and_says_what_is_missing() {
     let sandbox = with_earlier_output();
@@ -70,7 +79,7 @@ fn a_script_that_fails_or_writes_nothing_stores_nothing_and_loses_nothing() {
 #[test]
 fn the_earlier_output_outlives_a_killed_warm() {
     let sandbox = with_earlier_output();
-    assert_eq!(warm(&sandbox, "echo half > libnative.a; kill -9 $PPID").code, None);
+    killed_warm(&sandbox, "echo half > libnative.a", "true");
     warm(&sandbox, "exit 1").fails();
     assert_eq!(sandbox.read("libnative.a"), EARLIER);
 }
@@ -81,4 +90,32 @@ fn an_input_that_changes_while_the_script_runs_keeps_its_output_out() {
     let run = warm(&sandbox, &format!("echo // d > native.c; {BUILD}; echo // c > native.c"));
     run.fails().says("inputs changed meanwhile: Native").says("input native.c");
     assert_eq!(entry_count(&sandbox), 0);
+}
+
+#[test]
+fn the_script_of_a_killed_forge_ends_before_the_next_begins() {
+    let sandbox = with_earlier_output();
+    killed_warm(&sandbox, "true", r"sleep 1; printf '!<arch>\nold' > libnative.a; : > ../ended");
+    warm(&sandbox, &format!("[ -e ../ended ] && {BUILD}")).succeeds();
+    let library = entry(&sandbox, "Native").join("files/libnative.a");
+    assert_eq!(fs::read_to_string(library).unwrap(), "!<arch>\nnew Debug");
+}
+
+#[test]
+fn a_file_that_came_and_went_in_an_input_folder_stores_nothing() {
+    let sandbox = with_earlier_output();
+    sandbox.write("src/a.c", "");
+    sandbox.edit("forge.toml", r#"{ file = "native.c" }"#, r#"{ folder = "src" }"#);
+    warm(&sandbox, &format!("sleep 0.05; : > src/b.c; {BUILD}; rm src/b.c"))
+        .fails()
+        .says("what changed: path src");
+    assert_eq!(stored(&sandbox), [""; 0]);
+}
+
+#[test]
+fn the_script_does_not_get_the_remotes_token() {
+    let sandbox = with_earlier_output();
+    let mut command = sandbox.faked(WARM);
+    command.env("STEP", format!("env; {BUILD}")).env("FORGE_REMOTE_TOKEN", "dummy-token");
+    assert!(!sandbox.run(&mut command).succeeds().says("SRCROOT=").stderr.contains("dummy-token"));
 }
