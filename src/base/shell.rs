@@ -1,5 +1,7 @@
-//! How forge starts the manifest's scripts itself.
+//! How forge finds and starts programs, and the manifest's scripts.
 
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use camino::Utf8Path;
@@ -12,4 +14,19 @@ pub fn command(script: &str, source_root: &Utf8Path, configuration: &str) -> Com
     // The `AWS_*` keys stay: the script may have a cache of its own.
     command.env_remove("FORGE_REMOTE_PASSWORD").env_remove("FORGE_REMOTE_TOKEN");
     command
+}
+
+/// What a command printed, if it ran and succeeded.
+pub fn output_of(command: &mut Command) -> Option<String> {
+    let output = command.stdin(Stdio::null()).output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+pub fn on_path(program: &str) -> Option<PathBuf> {
+    let is_program = |path: &Path| {
+        path.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
+    };
+    std::env::split_paths(&std::env::var_os("PATH")?)
+        .map(|folder| folder.join(program))
+        .find(|path| is_program(path))
 }

@@ -87,8 +87,7 @@ impl Profile {
 
 /// Remote packages and foreign builds.
 fn is_external(graph: &Graph, id: NodeId) -> bool {
-    let package = graph[id].project().and_then(|project| graph[project].package.as_ref());
-    graph[id].foreign().is_some() || package.is_some_and(|package| package.pin.is_some())
+    graph[id].foreign().is_some() || graph[id].project().is_some_and(|project| graph[project].is_pinned())
 }
 
 /// Why a profile is the one in use.

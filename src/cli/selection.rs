@@ -69,8 +69,7 @@ pub struct Selection {
 impl Selection {
     pub fn of(workspace: &mut Workspace, args: &SelectionArgs, reach: Reach) -> Result<Self> {
         let graph = &workspace.graph;
-        let focused =
-            args.focus.iter().map(|query| graph.query(query)).collect::<Result<Vec<_>, _>>()?.concat();
+        let focused = graph.query_all(&args.focus)?;
         let (profile, origin) = choose_profile(workspace, &args.cache, !focused.is_empty())?;
         let configuration = workspace.configuration(args.cache.configuration.as_deref())?;
         let kept = mappers::kept_by_focus(graph, &focused);
@@ -223,7 +222,7 @@ impl Selection {
 }
 
 fn choose_profile(workspace: &Workspace, args: &CacheArgs, focused: bool) -> Result<(Profile, Origin)> {
-    let environment = std::env::var("FORGE_CACHE_PROFILE").ok().filter(|name| !name.is_empty());
+    let environment = profile_in_environment();
     let flag = args.cache_profile.as_deref();
     let choice =
         Choice { no_binary_cache: args.no_binary_cache, focused, flag, environment: environment.as_deref() };
@@ -236,4 +235,8 @@ fn choose_profile(workspace: &Workspace, args: &CacheArgs, focused: bool) -> Res
         ui::report(&note.help("--no-binary-cache builds the focus and all it needs from source"));
     }
     Ok((profile.clone(), origin))
+}
+
+pub fn profile_in_environment() -> Option<String> {
+    std::env::var("FORGE_CACHE_PROFILE").ok().filter(|name| !name.is_empty())
 }

@@ -8,7 +8,7 @@ use clap::error::ErrorKind;
 
 use self::running::{Batch, Session};
 use self::suites::{Suite, Suites};
-use super::selection::{CacheArgs, Reach, Selection};
+use super::selection::{CacheArgs, Reach, Selection, profile_in_environment};
 use super::watch::Watch;
 use super::workspace::{self, Workspace};
 use super::{Global, cache, generate, ui};
@@ -104,7 +104,7 @@ fn select(
     tests: &[NodeId],
     reach: Reach,
 ) -> Result<Selection> {
-    let environment = std::env::var("FORGE_CACHE_PROFILE").ok().filter(|name| !name.is_empty());
+    let environment = profile_in_environment();
     let (flag, environment) = (args.cache_profile.as_deref(), environment.as_deref());
     let choice = Choice { no_binary_cache: args.no_binary_cache, focused: false, flag, environment };
     let (mut profile, mut origin) = workspace.profiles.choose(&choice)?;

@@ -35,6 +35,15 @@ impl Graph {
         }
     }
 
+    /// What any of the queries matches.
+    pub fn query_all(&self, queries: &[String]) -> Result<Vec<NodeId>, Diagnostic> {
+        Ok(queries.iter().map(|query| self.query(query)).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    pub fn is_from_package(&self, id: NodeId) -> bool {
+        self[id].project().is_some_and(|project| self[project].package.is_some())
+    }
+
     pub fn sort_by_name(&self, ids: &mut [NodeId]) {
         ids.sort_by_key(|&id| &self[id].name);
     }

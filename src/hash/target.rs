@@ -39,7 +39,7 @@ impl Recorder<'_> {
             // Follows from the rest and from the cache version.
             mapped: _,
         } = target;
-        self.pinned = self.pass.graph[*project].package.as_ref().is_some_and(|package| package.pin.is_some());
+        self.pinned = self.pass.graph[*project].is_pinned();
         self.record.text("identity", "product", product.name());
         self.record.text("identity", "product name", product_name);
         self.record.text("identity", "bundle id", bundle_id);

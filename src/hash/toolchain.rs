@@ -1,11 +1,12 @@
 //! Which compiler and SDKs would build the targets, as text that is the same on every such machine.
 
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+use std::process::Command;
 
 use camino::Utf8Path;
 
+use crate::base::shell::{on_path, output_of};
 use crate::base::state;
 
 const FILE_NAME: &str = "toolchain-v1";
@@ -61,10 +62,7 @@ fn describe(swift: &str, xcode: Option<&str>) -> String {
 }
 
 fn output(root: &Utf8Path, program: &str, arguments: &[&str]) -> Option<String> {
-    let output =
-        Command::new(program).args(arguments).current_dir(root).stdin(Stdio::null()).output().ok()?;
-    let text = String::from_utf8_lossy(&output.stdout).into_owned();
-    (output.status.success() && !text.trim().is_empty()).then_some(text)
+    output_of(Command::new(program).args(arguments).current_dir(root)).filter(|text| !text.trim().is_empty())
 }
 
 fn fingerprint(root: &Utf8Path) -> String {
@@ -95,15 +93,6 @@ fn fingerprint(root: &Utf8Path) -> String {
     };
     let stamps: Vec<_> = files.iter().filter_map(|path| Some((path, stamp(path)?))).collect();
     super::Digest::of(format!("{variables:?} {stamps:?}").as_bytes()).to_string()
-}
-
-pub fn on_path(program: &str) -> Option<PathBuf> {
-    let is_program = |path: &Path| {
-        path.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
-    };
-    std::env::split_paths(&std::env::var_os("PATH")?)
-        .map(|folder| folder.join(program))
-        .find(|path| is_program(path))
 }
 
 #[cfg(test)]

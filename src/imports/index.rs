@@ -21,10 +21,6 @@ pub struct Index<'a> {
 /// Modules, each with the platforms on which it can be imported.
 pub type Available<'a> = FxHashMap<&'a str, PlatformSet>;
 
-pub fn is_from_package(graph: &Graph, id: NodeId) -> bool {
-    graph[id].project().is_some_and(|project| graph[project].package.is_some())
-}
-
 impl<'a> Index<'a> {
     pub fn new(graph: &'a Graph) -> Self {
         let modules: Vec<_> = graph.nodes.par_iter().map(|node| modules::of(graph, node)).collect();
@@ -86,7 +82,7 @@ impl<'a> Index<'a> {
     }
 
     fn scan(&self, id: NodeId) -> Sources<'a> {
-        let Some(target) = self.graph[id].target().filter(|_| !is_from_package(self.graph, id)) else {
+        let Some(target) = self.graph[id].target().filter(|_| !self.graph.is_from_package(id)) else {
             return Sources::default();
         };
         let declared = self.declared(id);
@@ -98,7 +94,7 @@ impl<'a> Index<'a> {
         let imports = self.sources(id).imports.iter().map(|(_, import)| import);
         let exported: Vec<_> = imports.filter(|import| import.form == Form::Exported).collect();
         let passes_on = |edge: &&Edge| {
-            is_from_package(self.graph, id)
+            self.graph.is_from_package(id)
                 || exported.iter().any(|import| self.modules(edge.to).contains(&import.name))
         };
         self.graph[id].dependencies.iter().filter(passes_on).collect()

@@ -2,6 +2,7 @@
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
 use crate::base::path::{FilePath, composed};
+use crate::base::sorted;
 use crate::graph::{Inputs, ScriptBody};
 use crate::manifest::{InputSpec, Text};
 use crate::scan::{Entry, EntryKind, Pattern, Scan, ScanError};
@@ -140,7 +141,7 @@ impl<'a> Files<'a> {
     /// All that a list of globs and exclusions selects, sorted.
     pub fn list(&mut self, texts: &[Text], wanted: impl Fn(&FilePath) -> bool) -> Vec<FilePath> {
         let exclusions = self.exclusions(texts);
-        sorted(texts.iter().flat_map(|text| self.select(text, &exclusions, &wanted)).collect())
+        sorted(texts.iter().flat_map(|text| self.select(text, &exclusions, &wanted)))
     }
 
     pub fn inputs(&mut self, specs: &[Located<InputSpec>]) -> Inputs {
@@ -198,12 +199,6 @@ fn no_home(text: &Text) -> Diagnostic {
     Diagnostic::error("'~' is not expanded in a path")
         .at(&text.at)
         .help("give the path from the manifest's folder")
-}
-
-pub fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
-    items.sort();
-    items.dedup();
-    items
 }
 
 /// Sorts by path. Of several entries for one path, the last is kept.

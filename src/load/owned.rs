@@ -5,9 +5,7 @@ use std::collections::BTreeSet;
 use crate::base::derived::{self, TEST_PLANS};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::base::path::FilePath;
-use crate::graph::{
-    Binary, Graph, ModuleMap, Node, NodeKind, PlistSource, ProjectId, ScriptBody, SettingsStack, Target,
-};
+use crate::graph::{Binary, Graph, ModuleMap, Node, NodeKind, PlistSource, ProjectId, SettingsStack, Target};
 
 /// The settings that stand in for keys of a target that name a file.
 const FILE_SETTINGS: [&str; 3] = ["INFOPLIST_FILE", "CODE_SIGN_ENTITLEMENTS", "MODULEMAP_FILE"];
@@ -44,7 +42,7 @@ impl Check<'_> {
         match &node.kind {
             NodeKind::Target(target) => self.target(target),
             NodeKind::Foreign(build) => {
-                self.paths(script_file(&build.script));
+                self.paths(build.script.file());
                 self.paths(&build.inputs.files);
                 self.binary(&build.output);
             }
@@ -64,7 +62,7 @@ impl Check<'_> {
         self.paths(target.resources.iter().chain(copied).map(|resource| &resource.path));
         self.paths(&target.additional_files);
         self.paths(&target.hash_inputs.files);
-        self.paths(target.scripts.iter().filter_map(|script| script_file(&script.body)));
+        self.paths(target.scripts.iter().filter_map(|script| script.body.file()));
         for plist in [&target.info_plist, &target.entitlements] {
             if let Some(PlistSource::File(path)) = plist {
                 self.paths([path]);
@@ -112,12 +110,5 @@ impl Check<'_> {
                 self.diagnostics.push(Diagnostic::error(message).at(self.at).help(help).code("owned-input"));
             }
         }
-    }
-}
-
-fn script_file(body: &ScriptBody) -> Option<&FilePath> {
-    match body {
-        ScriptBody::File(path) => Some(path),
-        ScriptBody::Inline(_) => None,
     }
 }

@@ -3,16 +3,17 @@
 use serde::Deserialize;
 
 use super::exactly_one;
-use super::files::{Files, sorted};
+use super::files::Files;
 use super::manifests::Manifest;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
 use crate::base::path::FilePath;
+use crate::base::sorted;
 use crate::base::text;
 use crate::graph::{
     Graph, PackageProduct, PackageProductKind, PackageState, Requirement, XcodePackage, XcodePackageSource,
 };
 use crate::manifest::{PackageSpec, Text};
-use crate::scan::{Pattern, Scan};
+use crate::scan::Scan;
 
 /// Knows which package supplies a product.
 #[derive(Default)]
@@ -173,8 +174,7 @@ fn state(graph: &Graph, scan: &Scan) -> Result<Option<PackageState>, Diagnostic>
                 }
             }
             XcodePackageSource::Local(folder) => {
-                let found =
-                    scan.glob(&Pattern::literal(folder.clone())).map_err(|error| error.diagnostic(None))?;
+                let found = scan.below(folder)?;
                 files.extend(
                     found
                         .into_iter()

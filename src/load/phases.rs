@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::files::{Files, last_of_each, sorted};
+use super::files::{Files, last_of_each};
 use super::target::{is_build_input, resources};
 use crate::base::diagnostic::{Diagnostic, Located};
 use crate::base::path::FilePath;
+use crate::base::sorted;
 use crate::graph::{BuildableFolder, CopyFiles, Graph, ProjectId, Script, Target, When};
 use crate::manifest::{BuildableFolderSpec, CopyFilesSpec, ScriptSpec, Text};
 use crate::scan::{FileKind, Pattern};
@@ -90,7 +91,7 @@ fn buildable_folder(
     let is_excluded =
         |file: &FilePath| is_build_input(target, file) || exclusions.iter().any(|out| out.covers(file));
     let (excluded, members): (Vec<_>, Vec<_>) =
-        sorted(found.into_iter().map(|entry| entry.path).collect()).into_iter().partition(is_excluded);
+        sorted(found.into_iter().map(|entry| entry.path)).into_iter().partition(is_excluded);
 
     let listed = target.sources.iter().map(|it| &it.path).chain(target.resources.iter().map(|it| &it.path));
     if let Some(twice) = listed.into_iter().find(|file| members.binary_search(file).is_ok()) {

@@ -1,10 +1,11 @@
 //! From a target's keys to its files and settings. Dependencies come later, once all are named.
 
-use super::files::{Files, last_of_each, sorted};
+use super::files::{Files, last_of_each};
 use super::xcconfig::XcConfigs;
 use super::{condition, exactly_one, phases, projects};
 use crate::base::diagnostic::{Diagnostic, Located, Location};
 use crate::base::path::FilePath;
+use crate::base::sorted;
 use crate::base::text;
 use crate::graph::{
     Graph, Header, ModelVersions, ModuleMap, Platform, PlatformSet, PlistSource, Product, Project, ProjectId,

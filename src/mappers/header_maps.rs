@@ -1,9 +1,10 @@
 //! Xcode lets `#include "Name.h"` find any header that the same project shows. That has to go on
 //! working when the target that showed it is replaced or left out.
 
-use super::{Context, patch_targets, sorted};
+use super::{Context, patch_targets};
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
+use crate::base::sorted;
 use crate::effects::Effect;
 use crate::graph::{BinaryForm, Graph, Node, Presence, Target, Visibility, quote_word};
 

@@ -1,6 +1,7 @@
 //! Loads each macro into every compiler that can see its declaration.
 
-use super::{Context, patch_targets, sorted};
+use super::{Context, patch_targets};
+use crate::base::sorted;
 use crate::effects::Effect;
 use crate::graph::{Graph, Product, Target, quote_word};
 

@@ -21,7 +21,7 @@ pub use self::resource_bundles::split_resource_bundles;
 use crate::effects::Effect;
 use crate::graph::{
     Graph, Linking, NodeId, NodeKind, Platform, PlatformSet, PlistSource, Presence, Settings, Source, Target,
-    Use,
+    Use, is_testing_sdk,
 };
 
 type Pass = fn(&mut Graph, &Context) -> Vec<Effect>;
@@ -65,7 +65,7 @@ impl Context<'_> {
                         || module_maps::exports_headers(target)
                         || macros::is_macro(target)
                 }
-                NodeKind::Sdk => search_paths::is_testing_sdk(&graph[id].name),
+                NodeKind::Sdk => is_testing_sdk(&graph[id].name),
                 NodeKind::Foreign(_) | NodeKind::Prebuilt(_) | NodeKind::Package(_) => true,
             };
             self.linking.visible(graph, self.order, compiles, needs_telling)
@@ -144,11 +144,4 @@ fn owns(graph: &Graph, folder: &str, patterns: &'static [&'static str]) -> Vec<E
         .iter()
         .map(|project| Effect::Owns { folder: project.derived().child(folder), patterns })
         .collect()
-}
-
-fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut items: Vec<T> = items.into_iter().collect();
-    items.sort_unstable();
-    items.dedup();
-    items
 }

@@ -3,9 +3,10 @@
 //! A target from the cache is described by the same files in the checkout as one built from source.
 //! They went into its hash, so they are the ones it was built with.
 
-use super::{Context, Patch, is_conditional_binary, owns, patch_targets, sorted};
+use super::{Context, Patch, is_conditional_binary, owns, patch_targets};
 use crate::base::derived::MODULE_MAPS;
 use crate::base::path::FilePath;
+use crate::base::sorted;
 use crate::effects::Effect;
 use crate::graph::{Graph, ModuleMap, NodeId, PlatformSet, Presence, Target, identifier, quote_word, quoted};
 

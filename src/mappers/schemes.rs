@@ -90,9 +90,8 @@ fn drop_references(value: &mut Value, gone: &FxHashSet<&str>) {
 /// One for each of the user's targets, and one for the whole workspace.
 fn automatic(graph: &Graph) -> Vec<Scheme> {
     let is_users = |id: &NodeId| {
-        let from_package = graph[*id].project().is_some_and(|project| graph[project].package.is_some());
         graph[*id].is_in_project()
-            && !from_package
+            && !graph.is_from_package(*id)
             && graph[*id].target().is_none_or(|target| target.resource_owner.is_none())
     };
     let mut ids: Vec<NodeId> = graph.ids().filter(is_users).collect();

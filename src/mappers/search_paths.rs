@@ -2,26 +2,20 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Context, Patch, is_conditional_binary, owns, patch_targets, sorted};
+use super::{Context, Patch, is_conditional_binary, owns, patch_targets};
 use crate::base::derived::SEARCH_PATHS;
 use crate::base::path::FilePath;
+use crate::base::sorted;
 use crate::effects::Effect;
 use crate::graph::{
-    Binary, BinaryForm, Graph, Linkage, NodeId, NodeKind, Product, Target, Use, quote_word, quoted,
+    Binary, BinaryForm, Graph, Linkage, NodeId, NodeKind, Product, Target, Use, is_testing_sdk, quote_word,
+    quoted,
 };
 
 const FOLDER: &str = SEARCH_PATHS.folder;
 /// From this many folders on, they go into a file: Xcode passes every setting to every script and
 /// tool, and a long list overflows the system's limit on arguments.
 const RESPONSE_FILE_FROM: usize = 20;
-
-/// These are not in the SDK proper, but in the platform's developer folder.
-pub fn is_testing_sdk(name: &str) -> bool {
-    matches!(
-        name,
-        "XCTest.framework" | "Testing.framework" | "StoreKitTest.framework" | "XCUIAutomation.framework"
-    )
-}
 
 /// A binary and its folder, which many consumers share.
 struct Place<'a> {

@@ -189,6 +189,20 @@ impl Scan {
         found.is_usable().then_some(found)
     }
 
+    /// Like [`Self::find_optional`], for a path from a tool that ignores letter case.
+    pub fn locate(&self, typed: &FilePath) -> Result<Option<Entry>, Diagnostic> {
+        match self.find_optional(typed) {
+            Err(ScanError::WrongCase { actual, .. }) => self.find_optional(&actual),
+            found => found,
+        }
+        .map_err(|error| error.diagnostic(None))
+    }
+
+    /// The file at `path`, or all that a glob would see below that folder.
+    pub fn below(&self, path: &FilePath) -> Result<Vec<Entry>, Diagnostic> {
+        self.glob(&Pattern::literal(path.clone())).map_err(|error| error.diagnostic(None))
+    }
+
     /// Like [`Self::find`], for a path that need not exist.
     pub fn find_optional(&self, typed: &FilePath) -> Result<Option<Entry>, ScanError> {
         match self.find(typed) {

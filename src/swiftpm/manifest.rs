@@ -7,6 +7,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::base::version;
+
 #[derive(Clone, Debug, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Manifest {
@@ -59,12 +61,6 @@ fn with_source_root(word: &str, folder: &str) -> String {
         out.extend([if whole_name { "$(SRCROOT)" } else { folder }, piece]);
     }
     out
-}
-
-/// `10.15` as numbers that compare.
-pub fn version(text: &str) -> [u32; 3] {
-    let mut parts = text.split('.').map(|part| part.parse().unwrap_or(0));
-    std::array::from_fn(|_| parts.next().unwrap_or(0))
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

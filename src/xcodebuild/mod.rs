@@ -15,14 +15,14 @@ pub use self::log::{failure, run_logged};
 pub use self::results::{can_read_results, passed_targets};
 pub use self::runner::Runner;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::shell;
 use crate::graph::Graph;
-use crate::hash::toolchain;
 
 const PROGRAM: &str = "xcodebuild";
 pub const HOW_TO_INSTALL: &str = "install Xcode, and choose it with `xcode-select --switch`";
 
 pub fn is_installed() -> bool {
-    toolchain::on_path(PROGRAM).is_some()
+    shell::on_path(PROGRAM).is_some()
 }
 
 /// `xcodebuild`, in an environment that cannot change what it builds.
@@ -43,10 +43,4 @@ pub fn on_scheme(graph: &Graph, scheme: &str, configuration: &str, destination: 
 
 pub fn cannot_start(error: std::io::Error) -> Diagnostic {
     Diagnostic::error(format!("cannot run {PROGRAM}: {error}")).help(HOW_TO_INSTALL)
-}
-
-/// What a command printed, if it ran and succeeded.
-pub fn output_of(command: &mut Command) -> Option<String> {
-    let output = command.stdin(Stdio::null()).output().ok().filter(|output| output.status.success())?;
-    Some(String::from_utf8_lossy(&output.stdout).into_owned())
 }

@@ -7,7 +7,7 @@ use std::process::Command;
 use camino::Utf8Path;
 use serde_json::Value;
 
-use super::output_of;
+use crate::base::shell::output_of;
 
 /// That of Xcode 16, the first with `get test-results`.
 const OLDEST_TOOL: u32 = 23021;

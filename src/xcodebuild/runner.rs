@@ -6,8 +6,9 @@ use std::sync::OnceLock;
 
 use serde_json::Value;
 
-use super::{Destination, output_of};
+use super::Destination;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::shell::output_of;
 use crate::graph::{Platform, PlatformSet};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -9,6 +9,7 @@ use super::plan::destinations;
 use super::workshop::cannot_write;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
+use crate::base::shell::output_of;
 use crate::base::tree::copy_tree;
 use crate::cache::artifact::{self, Names};
 use crate::cache::store::Artifact;
@@ -83,8 +84,7 @@ impl Bench {
     fn ask_names(&self, id: NodeId, destination: Destination) -> Result<Names, Diagnostic> {
         let name = &self.graph[id].name;
         let ask = || {
-            let text =
-                xcodebuild::output_of(self.command(destination).args(["-showBuildSettings", "-json"]))?;
+            let text = output_of(self.command(destination).args(["-showBuildSettings", "-json"]))?;
             serde_json::from_str(&text).ok()
         };
         let mut known = self.settings.lock().unwrap_or_else(PoisonError::into_inner);

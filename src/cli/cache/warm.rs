@@ -109,8 +109,7 @@ impl Warming {
         let graph = &workspace.graph;
         let profile = args.cache_profile.as_deref().unwrap_or(ProfileBase::AllPossible.name());
         let permissions = workspace.profiles.named(profile)?.permissions(graph);
-        let named =
-            args.targets.iter().map(|query| graph.query(query)).collect::<Result<Vec<_>, _>>()?.concat();
+        let named = graph.query_all(&args.targets)?;
         let reached = graph.reachable(named.iter().copied());
         let in_scope = |id: &NodeId| graph[*id].is_cacheable() && (named.is_empty() || reached[id.index()]);
         let kept = graph.reachable(graph.ids().filter(in_scope));

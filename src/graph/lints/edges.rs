@@ -1,6 +1,7 @@
 //! Lints on what a target depends on.
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
+use crate::base::version;
 use crate::graph::{Edge, Graph, Link, Linking, NodeId, Platform, Product, Role, Target};
 
 pub fn lint(graph: &Graph, id: NodeId, target: &Target, linking: &Linking, diagnostics: &mut Diagnostics) {
@@ -120,10 +121,6 @@ impl Pair<'_> {
     }
 
     fn newer_deployment(&self, role: Role) -> Option<Diagnostic> {
-        let numbers = |version: &str| -> [u32; 3] {
-            let mut parts = version.split('.').map(|part| part.parse().unwrap_or_default());
-            [(); 3].map(|()| parts.next().unwrap_or_default())
-        };
         if !matches!(role, Role::Static { .. } | Role::Dynamic { .. }) || self.edge.link != Link::Required {
             return None;
         }
@@ -131,7 +128,7 @@ impl Pair<'_> {
             self.target.platforms.iter().filter(|(platform, _)| self.edge.platforms.contains(**platform));
         let (platform, own, theirs) = shared
             .filter_map(|(platform, own)| Some((platform.name(), own, self.other.platforms.get(platform)?)))
-            .find(|(_, own, theirs)| own != theirs && numbers(own) < numbers(theirs))?;
+            .find(|(_, own, theirs)| own != theirs && version(own) < version(theirs))?;
         let message =
             format!("'{}' runs on {platform} {own}, but '{}' needs {theirs}", self.name, self.other_name);
         Some(

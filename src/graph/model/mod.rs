@@ -18,6 +18,7 @@ use std::ops::{Index, IndexMut};
 use camino::Utf8PathBuf;
 
 pub use self::{node::*, platform::*, product::*, scheme::*, settings::*, target::*};
+use crate::base::derived;
 use crate::base::path::FilePath;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -218,7 +219,12 @@ impl Project {
     }
 
     pub fn derived(&self) -> FilePath {
-        self.output.child("Derived")
+        self.output.child(derived::FOLDER)
+    }
+
+    /// Whether this is a package whose pin stands for its files.
+    pub fn is_pinned(&self) -> bool {
+        self.package.as_ref().is_some_and(|package| package.pin.is_some())
     }
 }
 

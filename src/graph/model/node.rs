@@ -213,6 +213,15 @@ pub enum ScriptBody {
     File(FilePath),
 }
 
+impl ScriptBody {
+    pub fn file(&self) -> Option<&FilePath> {
+        match self {
+            Self::File(path) => Some(path),
+            Self::Inline(_) => None,
+        }
+    }
+}
+
 /// What a hash covers beyond the files that Xcode builds.
 #[derive(Clone, Debug, Default)]
 pub struct Inputs {
@@ -261,4 +270,12 @@ pub struct PackageState {
     /// Identity and revision of every pin in `Package.resolved`, sorted.
     pub pins: Vec<(String, String)>,
     pub files: Vec<FilePath>,
+}
+
+/// These are not in the SDK proper, but in the platform's developer folder.
+pub fn is_testing_sdk(name: &str) -> bool {
+    matches!(
+        name,
+        "XCTest.framework" | "Testing.framework" | "StoreKitTest.framework" | "XCUIAutomation.framework"
+    )
 }

@@ -8,7 +8,7 @@ use crate::base::path::FilePath;
 use crate::graph::{Graph, ProjectId};
 use crate::hash::Pass;
 use crate::hash::files::{Recorded, Recorder};
-use crate::scan::{Entry, EntryKind, Include, Pattern};
+use crate::scan::{Entry, EntryKind, Include};
 
 /// Where to look besides the including file's own folder.
 #[derive(Default)]
@@ -53,10 +53,7 @@ impl Recorder<'_> {
                         Some(entry) if entry.kind == EntryKind::File => added.push(entry.path),
                         // A module map's umbrella.
                         Some(folder) if path.extension() == "modulemap" => {
-                            let found = pass
-                                .scan
-                                .glob(&Pattern::literal(folder.path))
-                                .map_err(|error| error.diagnostic(None))?;
+                            let found = pass.scan.below(&folder.path)?;
                             added.extend(found.into_iter().map(|entry| entry.path).filter(is_header));
                         }
                         _ if searched.insert(include.clone()) => {

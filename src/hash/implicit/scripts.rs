@@ -7,7 +7,7 @@ use crate::base::path::FilePath;
 use crate::base::text;
 use crate::graph::{Node, NodeKind, Target};
 use crate::hash::Pass;
-use crate::scan::{EntryKind, Pattern};
+use crate::scan::EntryKind;
 
 /// By node index: what scripts and foreign builds write into the checkout.
 pub fn generated(pass: &Pass) -> Vec<Vec<FilePath>> {
@@ -63,11 +63,7 @@ pub fn inputs(
                 .map(|it| it.path),
         );
         for entry in paths.iter().filter_map(|path| around.existing(path)) {
-            let found = around
-                .pass
-                .scan
-                .glob(&Pattern::literal(entry.path))
-                .map_err(|error| error.diagnostic(None))?;
+            let found = around.pass.scan.below(&entry.path)?;
             files.extend(found.into_iter().map(|entry| entry.path).filter(|path| !around.is_generated(path)));
         }
     }

@@ -124,8 +124,7 @@ impl Named {
                 self.files.extend(self.linked.iter().map(|name| binary.path.parent().join(name)));
                 self.files.extend(binary.module_map.clone().filter(|_| searches));
             }
-            let is_pinned =
-                |target: &&Target| graph[target.project].package.as_ref().is_some_and(|it| it.pin.is_some());
+            let is_pinned = |target: &&Target| graph[target.project].is_pinned();
             if let Some(target) = node.target().filter(|target| !is_pinned(target)) {
                 self.inherited_header_folders.extend(graph.exported_header_folders(target));
                 if let Some(ModuleMap::Plain(map) | ModuleMap::Framework(map)) = &target.module_map {

@@ -2,7 +2,7 @@
 
 use super::stack::Stack;
 use crate::base::path::FilePath;
-use crate::graph::{Deployment, Platform, Product, identifier};
+use crate::graph::{Deployment, Platform, Product, identifier, substitute};
 use crate::import::description::Target;
 use crate::import::tidy::locate;
 use crate::load::name_fault;
@@ -32,7 +32,7 @@ impl Names<'_> {
     pub fn fill(self, text: &str) -> String {
         let mut text = text.replace("$(TARGET_NAME:c99extidentifier)", &identifier(self.target));
         for (key, name) in [("TARGET_NAME", self.target), ("PROJECT_NAME", self.project)] {
-            text = text.replace(&format!("$({key})"), name).replace(&format!("${{{key}}}"), name);
+            text = substitute(&text, key, name);
         }
         text
     }

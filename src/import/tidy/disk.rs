@@ -8,16 +8,12 @@ use crate::base::path::FilePath;
 use crate::graph::ScriptBody;
 use crate::import::description::{Item, Levels, Package, Project, Target};
 use crate::import::notes::Notes;
-use crate::scan::{Entry, Scan, ScanError};
+use crate::scan::{Entry, Scan};
 
 /// Finds a path as macOS would, whatever its letter case.
 pub fn locate(scan: &Scan, path: &FilePath) -> Result<Option<Entry>, Diagnostic> {
     let inside = path.below(&FilePath::new(scan.root().as_str())).map(FilePath::new);
-    match scan.find_optional(inside.as_ref().unwrap_or(path)) {
-        Err(ScanError::WrongCase { actual, .. }) => scan.find_optional(&actual),
-        found => found,
-    }
-    .map_err(|error| error.diagnostic(None))
+    scan.locate(inside.as_ref().unwrap_or(path))
 }
 
 struct Check<'a> {

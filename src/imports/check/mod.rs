@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::allow::AllowList;
-use super::index::{Available, Index, is_from_package};
+use super::index::{Available, Index};
 use super::{Form, Import, modules, sources};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, count};
 use crate::base::path::FilePath;
@@ -132,7 +132,7 @@ impl<'a> Checker<'a> {
         let entry = match &node.kind {
             NodeKind::Prebuilt(binary) => format!("{{ {} = \"//{}\" }}", binary.form.name(), binary.path),
             NodeKind::Package(_) => format!("{{ package = \"{}\" }}", node.name),
-            _ if is_from_package(self.graph, provider) => {
+            _ if self.graph.is_from_package(provider) => {
                 format!("the `external` product that has '{}'", node.name)
             }
             _ => format!("\"{}\"", node.name),

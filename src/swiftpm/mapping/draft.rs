@@ -8,6 +8,7 @@ use super::{USE_XCODE, files, names, overrides, settings};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::digest::Digest;
 use crate::base::path::FilePath;
+use crate::base::version;
 use crate::graph::{
     Binary, BinaryForm, Configuration, Deployment, Platform, PlatformSet, Product, ProjectId, Target,
     identifier,
@@ -15,7 +16,7 @@ use crate::graph::{
 use crate::manifest::ExternalSpec;
 use crate::scan::{Scan, read_binary};
 use crate::swiftpm::installed::RUN_INSTALL;
-use crate::swiftpm::manifest::{Manifest, PluginUsage, TargetKind, version};
+use crate::swiftpm::manifest::{Manifest, PluginUsage, TargetKind};
 
 pub enum Draft {
     Target(Box<Target>),

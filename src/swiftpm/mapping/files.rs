@@ -4,7 +4,7 @@ use super::headers;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::graph::{CopyFiles, Destination, Header, ModuleMap, Resource, Source, Target, Visibility};
-use crate::scan::{Entry, EntryKind, FileKind, Pattern, Scan, ScanError, model_versions};
+use crate::scan::{Entry, EntryKind, FileKind, Scan, model_versions};
 use crate::swiftpm::installed::{Package, is_manifest};
 use crate::swiftpm::manifest::{PackageTarget, ResourceRule, TargetKind};
 
@@ -18,10 +18,10 @@ pub fn expand(
     target: &mut Target,
 ) -> Result<FilePath, Diagnostic> {
     let root = folder(scan, package, declared)?;
-    let found = below(scan, &root)?;
+    let found = scan.below(&root)?;
     if declared.kind == TargetKind::System {
         let map = root.child(headers::MODULE_MAP);
-        let map = locate(scan, &map)?.ok_or_else(|| Diagnostic::error(format!("'{map}' does not exist")))?;
+        let map = scan.locate(&map)?.ok_or_else(|| Diagnostic::error(format!("'{map}' does not exist")))?;
         target.module_map = Some(ModuleMap::Plain(map.path));
         target.exported_header_folders.push(root.clone());
     } else {
@@ -62,7 +62,7 @@ fn folder(scan: &Scan, package: &Package, declared: &PackageTarget) -> Result<Fi
         }
     };
     for candidate in &candidates {
-        if let Some(entry) = locate(scan, candidate)?.filter(|entry| entry.kind == EntryKind::Folder) {
+        if let Some(entry) = scan.locate(candidate)?.filter(|entry| entry.kind == EntryKind::Folder) {
             return Ok(entry.path);
         }
     }
@@ -81,10 +81,10 @@ fn classify(
     let mut claimed = excluded.clone();
     for resource in &declared.resources {
         // SwiftPM, too, carries on without a resource that is missing.
-        let Some(entry) = locate(scan, &root.join(&resource.path))? else { continue };
+        let Some(entry) = scan.locate(&root.join(&resource.path))? else { continue };
         match resource.rule {
             ResourceRule::Process {} => {
-                for file in below(scan, &entry.path)?.iter().filter(|it| !within(&excluded, &it.path)) {
+                for file in scan.below(&entry.path)?.iter().filter(|it| !within(&excluded, &it.path)) {
                     add_processed(scan, &file.path, target)?;
                 }
             }
@@ -105,7 +105,7 @@ fn classify(
     let listed = declared.sources.as_ref().map(|paths| entries(scan, root, paths)).transpose()?;
     // `sources` may lead out of the target's folder.
     let outside = listed.iter().flatten().filter(|path| path.below(root).is_none());
-    let outside = outside.map(|path| below(scan, path)).collect::<Result<Vec<_>, _>>()?;
+    let outside = outside.map(|path| scan.below(path)).collect::<Result<Vec<_>, _>>()?;
     let takes_resources = package.manifest.tools() >= [5, 3, 0];
     for Entry { path, .. } in found.iter().chain(outside.iter().flatten()) {
         if within(&claimed, path) || (is_manifest(path.name()) && path.parent() == package.resolved.folder) {
@@ -169,20 +169,6 @@ fn within(folders: &[FilePath], path: &FilePath) -> bool {
 
 /// Those of the paths that exist, spelled as on the disk.
 fn entries(scan: &Scan, root: &FilePath, paths: &[String]) -> Result<Vec<FilePath>, Diagnostic> {
-    let found = paths.iter().filter_map(|path| locate(scan, &root.join(path)).transpose());
+    let found = paths.iter().filter_map(|path| scan.locate(&root.join(path)).transpose());
     found.map(|entry| Ok(entry?.path)).collect()
-}
-
-/// Forgives a wrong letter case, which works on most Macs and is not the user's to fix.
-pub fn locate(scan: &Scan, path: &FilePath) -> Result<Option<Entry>, Diagnostic> {
-    match scan.find_optional(path) {
-        Err(ScanError::WrongCase { actual, .. }) => scan.find_optional(&actual),
-        found => found,
-    }
-    .map_err(|error| error.diagnostic(None))
-}
-
-/// A file itself, or the visible files below a folder.
-pub fn below(scan: &Scan, path: &FilePath) -> Result<Vec<Entry>, Diagnostic> {
-    scan.glob(&Pattern::literal(path.clone())).map_err(|error| error.diagnostic(None))
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::files::{below, locate};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::graph::{ModuleMap, Target, identifier};
@@ -19,7 +18,7 @@ pub fn export(
     target: &mut Target,
 ) -> Result<(), Diagnostic> {
     let public = root.join(declared.public_headers_path.as_deref().unwrap_or("include"));
-    if let Some(public) = locate(scan, &public)?.filter(|entry| entry.kind == EntryKind::Folder) {
+    if let Some(public) = scan.locate(&public)?.filter(|entry| entry.kind == EntryKind::Folder) {
         target.module_map = module_map(scan, &public.path, &identifier(&declared.name))?;
         target.exported_header_folders.push(public.path);
     }
@@ -27,7 +26,7 @@ pub fn export(
 }
 
 fn module_map(scan: &Scan, public: &FilePath, module: &str) -> Result<Option<ModuleMap>, Diagnostic> {
-    let files = below(scan, public)?;
+    let files = scan.below(public)?;
     let first = |candidates: &[FilePath]| {
         candidates.iter().find(|&path| files.iter().any(|file| file.path == *path)).cloned()
     };
@@ -61,8 +60,8 @@ pub fn includable(
     }
     let mut files = BTreeSet::new();
     let mut add = |folder: &FilePath, wanted: &dyn Fn(&FilePath) -> bool| -> Result<(), Diagnostic> {
-        if let Some(folder) = locate(scan, folder)? {
-            let found = below(scan, &folder.path)?.into_iter().filter(|it| it.kind == EntryKind::File);
+        if let Some(folder) = scan.locate(folder)? {
+            let found = scan.below(&folder.path)?.into_iter().filter(|it| it.kind == EntryKind::File);
             files.extend(found.map(|entry| entry.path).filter(wanted));
         }
         Ok(())

@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use super::catalog::{Catalog, Key};
 use super::traits;
 use crate::base::path::FilePath;
+use crate::base::version;
 use crate::graph::{
     Configuration, INHERITED, Platform, PlatformSet, Setting, Settings, SettingsStack, Target, Variant,
     identifier, overlay, quote_word, quoted,
 };
 use crate::swiftpm::installed::Package;
-use crate::swiftpm::manifest::{Manifest, TargetSetting, version};
+use crate::swiftpm::manifest::{Manifest, TargetSetting};
 
 pub const SWIFT_FLAGS: &str = "OTHER_SWIFT_FLAGS";
 const SWIFT_CONDITIONS: &str = "SWIFT_ACTIVE_COMPILATION_CONDITIONS";

@@ -5,7 +5,7 @@ use super::files::{Item, Kind};
 use super::localized::{is_localized_resource, is_localized_source};
 use super::synchronized::Folders;
 use crate::base::path::FilePath;
-use crate::graph::{ModuleMap, PlistSource, Scheme, ScriptBody, SettingsStack, Target, Visibility};
+use crate::graph::{ModuleMap, PlistSource, Scheme, SettingsStack, Target, Visibility};
 
 /// Every file and folder that the project refers to, with repeats.
 pub fn items<'a>(context: &'a Context, folders: &'a Folders) -> Vec<Item<'a>> {
@@ -16,7 +16,7 @@ pub fn items<'a>(context: &'a Context, folders: &'a Folders) -> Vec<Item<'a>> {
         shown.extend(only_shown(target));
     }
     for build in context.members().iter().filter_map(|&member| context.graph[member].foreign()) {
-        shown.extend(script_file(&build.script));
+        shown.extend(build.script.file());
     }
     shown.extend(context.graph.schemes.iter().flat_map(|scheme| scheme_files(context, scheme)));
 
@@ -52,16 +52,9 @@ fn only_shown(target: &Target) -> impl Iterator<Item = &FilePath> {
         Some(ModuleMap::Plain(path) | ModuleMap::Framework(path)) => Some(path),
         _ => None,
     };
-    let scripts = target.scripts.iter().filter_map(|script| script_file(&script.body));
+    let scripts = target.scripts.iter().filter_map(|script| script.body.file());
     let named = plists.chain(module_map).chain(&target.bridging_header).chain(scripts);
     headers.map(|header| &header.path).chain(named).chain(&target.additional_files)
-}
-
-fn script_file(body: &ScriptBody) -> Option<&FilePath> {
-    match body {
-        ScriptBody::File(path) => Some(path),
-        ScriptBody::Inline(_) => None,
-    }
 }
 
 /// Xcode only offers a StoreKit file or test plan that is in the workspace, so each goes in the

@@ -3,11 +3,7 @@
 use super::objects::{Isa, Objects};
 use super::printer::Label;
 use super::{Context, file_types, files};
-use crate::graph::{Node, NodeId, NodeKind, Presence, Product, Target};
-
-/// Frameworks that come with Xcode rather than with an SDK.
-const DEVELOPER_FRAMEWORKS: [&str; 4] =
-    ["StoreKitTest.framework", "Testing.framework", "XCTest.framework", "XCUIAutomation.framework"];
+use crate::graph::{Node, NodeId, NodeKind, Presence, Product, Target, is_testing_sdk};
 
 /// Whether a phase can list the node.
 pub fn has_file(node: &Node) -> bool {
@@ -60,7 +56,7 @@ fn print<'a>(context: &Context<'a>, objects: &mut Objects, id: NodeId) -> Label<
 /// The linker is given only the name, so one path serves every platform.
 fn in_sdk(name: &str) -> (String, &'static str) {
     let (folder, tree) = match name {
-        _ if DEVELOPER_FRAMEWORKS.contains(&name) => ("Library/Frameworks/", "DEVELOPER_DIR"),
+        _ if is_testing_sdk(name) => ("Library/Frameworks/", "DEVELOPER_DIR"),
         _ if name.ends_with(".framework") => ("System/Library/Frameworks/", "SDKROOT"),
         _ if name.starts_with("libswift") => ("usr/lib/swift/", "SDKROOT"),
         _ => ("usr/lib/", "SDKROOT"),
