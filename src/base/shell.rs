@@ -1,5 +1,6 @@
 //! How forge finds and starts programs, and the manifest's scripts.
 
+use crate::base::log::{Logged, OrLog};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -18,7 +19,11 @@ pub fn command(script: &str, source_root: &Utf8Path, configuration: &str) -> Com
 
 /// What a command printed, if it ran and succeeded.
 pub fn output_of(command: &mut Command) -> Option<String> {
-    let output = command.stdin(Stdio::null()).output().ok().filter(|output| output.status.success())?;
+    let output = command.stdin(Stdio::null()).logged().output().or_log("run it")?;
+    if !output.status.success() {
+        tracing::debug!("it failed ({}): {}", output.status, String::from_utf8_lossy(&output.stderr).trim());
+        return None;
+    }
     Some(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 

@@ -1,5 +1,6 @@
 //! `.forge`, the folder of forge's own state in a workspace. Deleting it loses nothing but time.
 
+use crate::base::log::OrLog;
 use std::{fs, io};
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -34,7 +35,9 @@ pub fn load(root: &Utf8Path, name: &str) -> Option<Vec<u8>> {
 /// Replaces a file atomically. Failing to is no error: the next run works it out again.
 pub fn save(root: &Utf8Path, name: &str, mut bytes: Vec<u8>) {
     bytes.extend_from_slice(&xxh3_64(&bytes).to_le_bytes());
-    let _ = create(root).and_then(|folder| super::write::replace(&folder.join(name), &bytes));
+    create(root)
+        .and_then(|folder| super::write::replace(&folder.join(name), &bytes))
+        .or_log(format_args!("save {FOLDER}/{name}"));
 }
 
 #[cfg(test)]

@@ -37,8 +37,8 @@ pub struct Names {
 
 impl Names {
     /// Going by the manifest. Build settings can say otherwise.
-    pub fn of(target: &Target) -> Self {
-        Self { file: target.file_name(), module: target.module_name() }
+    pub fn of(graph: &Graph, id: NodeId, target: &Target) -> Self {
+        Self { file: target.file_name(), module: graph.module_name(id) }
     }
 }
 
@@ -64,7 +64,7 @@ pub fn package_as(
     let packer = Packer { root: &graph.root, name: &graph[id].name, built: &built, folder };
     match &graph[id].kind {
         NodeKind::Target(target) if target.is_cacheable() => {
-            packer.target(target, names.unwrap_or(&Names::of(target)))
+            packer.target(target, names.unwrap_or(&Names::of(graph, id, target)))
         }
         NodeKind::Foreign(build) => packer.foreign(build),
         _ => Err(Diagnostic::error(format!("'{}' cannot be cached", graph[id].name))

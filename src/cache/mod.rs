@@ -1,13 +1,11 @@
 //! Which targets may become binaries, and where those binaries are kept. Knows nothing of pbxproj.
 
 pub mod artifact;
-pub mod foreign;
-mod portable;
+mod cacheability;
 pub mod profile;
 pub mod remote;
 #[cfg(test)]
 mod replacement_tests;
 pub mod store;
-pub mod turn;
+
 pub mod verdict;
-pub mod warm;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, Severity};
-use crate::graph::{Graph, NodeId};
+use crate::graph::{Graph, NodeId, NodeMap};
 use crate::manifest::{CacheSpec, ProfileBase, ProfileSpec};
 
 #[derive(Clone, Debug)]
@@ -59,8 +59,7 @@ impl Profile {
         }
     }
 
-    /// By node index.
-    pub fn permissions(&self, graph: &Graph) -> Vec<Permission> {
+    pub fn permissions(&self, graph: &Graph) -> NodeMap<Permission> {
         let below_listed = graph.reachable(self.listed.iter().copied().filter(|_| self.include_dependencies));
         let by_base = |id: NodeId| match self.base {
             ProfileBase::OnlyExternal => is_external(graph, id),
@@ -68,15 +67,23 @@ impl Profile {
             ProfileBase::None => false,
         };
         let of = |id: NodeId| {
-            if by_base(id) || below_listed[id.index()] { Permission::Allowed } else { Permission::NotAllowed }
+            if by_base(id) || below_listed.contains(id) {
+                Permission::Allowed
+            } else {
+                Permission::NotAllowed
+            }
         };
-        let mut permissions: Vec<Permission> = graph.ids().map(of).collect();
-        self.listed.iter().for_each(|id| permissions[id.index()] = Permission::Listed);
-        self.excepted.iter().for_each(|id| permissions[id.index()] = Permission::Excepted);
+        let mut permissions = NodeMap::new(graph, of);
+        for &id in &self.listed {
+            permissions[id] = Permission::Listed;
+        }
+        for &id in &self.excepted {
+            permissions[id] = Permission::Excepted;
+        }
         // A generated bundle goes with the target whose resources it holds.
         for (id, owner) in graph.targets().filter_map(|(id, target)| Some((id, target.resource_owner?))) {
-            permissions[id.index()] = match permissions[owner.index()] {
-                _ if permissions[id.index()] == Permission::Excepted => Permission::Excepted,
+            permissions[id] = match permissions[owner] {
+                _ if permissions[id] == Permission::Excepted => Permission::Excepted,
                 Permission::Listed => Permission::Allowed,
                 same => same,
             };
@@ -134,6 +141,8 @@ pub struct Choice<'a> {
     pub focused: bool,
     pub flag: Option<&'a str>,
     pub environment: Option<&'a str>,
+    /// A command's own default, which takes the place of the manifest's.
+    pub command_default: Option<ProfileBase>,
 }
 
 pub struct Profiles {
@@ -183,6 +192,7 @@ impl Profiles {
             (choice.focused.then_some(ProfileBase::AllPossible.name()), Origin::Focus),
             (choice.flag, Origin::Flag),
             (choice.environment, Origin::Environment),
+            (choice.command_default.map(ProfileBase::name), Origin::Default),
             (self.default.as_deref(), Origin::Manifest),
         ];
         let first = ranked.into_iter().find_map(|(name, origin)| Some((name?, origin)));

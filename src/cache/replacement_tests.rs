@@ -26,16 +26,14 @@ fn hit(graph: &Graph, id: NodeId) -> Verdict {
 fn mapped(graph: &Graph, stored: &[bool]) -> (Graph, Vec<Effect>) {
     let (mut graph, order, linking) = (graph.clone(), graph.order().unwrap(), Linking::of(graph));
     let policy = Policy {
-        permissions: &vec![Permission::Allowed; order.len()],
+        permissions: &NodeMap::filled(&graph, Permission::Allowed),
         focused: &[],
-        kept: &vec![true; order.len()],
+        kept: &NodeSet::all(&graph),
     };
     let mut verdicts = Verdicts::before_lookup(&graph, &order, &linking, &policy);
-    for id in verdicts.candidates() {
-        verdicts.0[id.index()] =
-            if stored[id.index()] { hit(&graph, id) } else { Verdict::Source(Reason::Miss) };
-    }
-    verdicts.settle(&graph, &order);
+    let answer =
+        |id: NodeId| (id, if stored[id.index()] { hit(&graph, id) } else { Verdict::Source(Reason::Miss) });
+    verdicts.after_lookup(&graph, &order, verdicts.candidates().into_iter().map(answer));
     let effects = mappers::map(&mut graph, &order, &linking, &verdicts.presence());
     (graph, effects)
 }

@@ -2,8 +2,9 @@
 
 use super::profile::Permission;
 use super::store::Entry;
-use super::{artifact, portable};
-use crate::graph::{Graph, Linking, NodeId, NodeKind, Presence, Product};
+use super::{artifact, cacheability};
+use crate::graph::export::Status;
+use crate::graph::{Graph, Linking, NodeId, NodeKind, NodeMap, NodeSet, Presence, Product};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -13,12 +14,24 @@ pub enum Verdict {
     /// In the remote cache, and not downloaded by this command.
     Remote,
     /// Leaves the project without an artifact, having nothing to build.
-    Hollow,
+    NothingToBuild,
     Source(Reason),
     /// Left out by the focus.
     Pruned,
     /// Not a target or foreign build, so the cache has no say.
-    Given,
+    NotATarget,
+}
+
+impl Verdict {
+    /// What every command calls it. `None` for a node that the cache has no say in, or has not been asked about.
+    pub fn status(&self) -> Option<Status> {
+        match self {
+            Self::Binary(_) | Self::Remote => Some(Status::Binary),
+            Self::Source(_) => Some(Status::Source),
+            Self::NothingToBuild | Self::Pruned => Some(Status::Pruned),
+            Self::Candidate | Self::NotATarget => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -101,26 +114,32 @@ impl Reason {
     }
 }
 
-/// What one run allows, by node index.
+/// What one run allows.
 pub struct Policy<'a> {
-    pub permissions: &'a [Permission],
+    pub permissions: &'a NodeMap<Permission>,
     pub focused: &'a [NodeId],
-    pub kept: &'a [bool],
+    pub kept: &'a NodeSet,
 }
 
-/// By node index.
 #[derive(Clone, Debug)]
-pub struct Verdicts(pub Vec<Verdict>);
+pub struct Verdicts(NodeMap<Verdict>);
+
+impl std::ops::Index<NodeId> for Verdicts {
+    type Output = Verdict;
+    fn index(&self, id: NodeId) -> &Verdict {
+        &self.0[id]
+    }
+}
 
 impl Verdicts {
     /// Decides all that can be decided without a hash, which leaves the candidates.
     pub fn before_lookup(graph: &Graph, order: &[NodeId], linking: &Linking, policy: &Policy) -> Self {
         let mut verdicts = Self(graph.ids().map(|id| on_its_own(graph, id, policy)).collect());
         for &id in policy.focused {
-            verdicts.0[id.index()] = Verdict::Source(Reason::Focused);
+            verdicts.0[id] = Verdict::Source(Reason::Focused);
         }
         let is_tool =
-            |id: &NodeId| policy.kept[id.index()] && graph[*id].product() == Some(Product::CommandLineTool);
+            |id: &NodeId| policy.kept.contains(*id) && graph[*id].product() == Some(Product::CommandLineTool);
         for tool in graph.ids().filter(is_tool) {
             for bundle in linking.bundles_below(graph, tool) {
                 verdicts.hold_back(bundle, Reason::BesideTool(tool));
@@ -131,20 +150,28 @@ impl Verdicts {
     }
 
     pub fn candidates(&self) -> Vec<NodeId> {
-        (0..)
-            .map(NodeId)
-            .zip(&self.0)
-            .filter(|(_, verdict)| **verdict == Verdict::Candidate)
-            .map(|(id, _)| id)
-            .collect()
+        self.0.ids_where(|verdict| *verdict == Verdict::Candidate)
+    }
+
+    /// Takes what the cache said of the candidates, and works out what follows for their dependents.
+    pub fn after_lookup(
+        &mut self,
+        graph: &Graph,
+        order: &[NodeId],
+        answers: impl IntoIterator<Item = (NodeId, Verdict)>,
+    ) {
+        for (id, verdict) in answers {
+            self.0[id] = verdict;
+        }
+        self.settle(graph, order);
     }
 
     /// Applies the rules between targets. A binary can only rest on binaries: one that was linked
     /// against yesterday's dependency must not run with today's.
-    pub fn settle(&mut self, graph: &Graph, order: &[NodeId]) {
+    fn settle(&mut self, graph: &Graph, order: &[NodeId]) {
         for &id in order {
             let blocking = graph[id].dependencies.iter().filter_map(|edge| {
-                match (&self.0[edge.to.index()], &graph[edge.to].kind) {
+                match (&self.0[edge.to], &graph[edge.to].kind) {
                     (Verdict::Source(_), _) => Some((&graph[edge.to].name, Reason::Dependency(edge.to))),
                     (_, NodeKind::Package(product)) if product.state.is_none() => {
                         Some((&graph[edge.to].name, Reason::Unpinned(edge.to)))
@@ -157,46 +184,51 @@ impl Verdicts {
             }
         }
         for (id, owner) in graph.targets().filter_map(|(id, target)| Some((id, target.resource_owner?))) {
-            if matches!(self.0[owner.index()], Verdict::Source(_)) {
+            if matches!(self.0[owner], Verdict::Source(_)) {
                 self.hold_back(id, Reason::Owner(owner));
             }
         }
     }
 
     fn hold_back(&mut self, id: NodeId, reason: Reason) {
-        let verdict = &mut self.0[id.index()];
-        if matches!(verdict, Verdict::Candidate | Verdict::Binary(_) | Verdict::Remote | Verdict::Hollow) {
+        let verdict = &mut self.0[id];
+        if matches!(
+            verdict,
+            Verdict::Candidate | Verdict::Binary(_) | Verdict::Remote | Verdict::NothingToBuild
+        ) {
             *verdict = Verdict::Source(reason);
         }
     }
 
     /// What the mappers are to do with each node.
-    pub fn presence(&self) -> Vec<Presence> {
+    pub fn presence(&self) -> NodeMap<Presence> {
         let of = |verdict: &Verdict| match verdict {
             Verdict::Binary(entry) => Presence::Replaced(artifact::binary(entry)),
-            Verdict::Hollow | Verdict::Pruned => Presence::Pruned,
-            Verdict::Candidate | Verdict::Remote | Verdict::Source(_) | Verdict::Given => Presence::Source,
+            Verdict::NothingToBuild | Verdict::Pruned => Presence::Pruned,
+            Verdict::Candidate | Verdict::Remote | Verdict::Source(_) | Verdict::NotATarget => {
+                Presence::Source
+            }
         };
-        self.0.iter().map(of).collect()
+        self.0.values().map(of).collect()
     }
 }
 
 fn on_its_own(graph: &Graph, id: NodeId, policy: &Policy) -> Verdict {
     let node = &graph[id];
-    let hollow = node.target().is_some_and(|target| target.is_hollow());
-    match policy.permissions[id.index()] {
-        _ if !policy.kept[id.index()] => Verdict::Pruned,
-        _ if node.project().is_none() => Verdict::Given,
-        _ if !hollow && !node.is_cacheable() => Verdict::Source(Reason::NotCacheable),
+    let is_empty = node.target().is_some_and(|target| target.has_nothing_to_build());
+    match policy.permissions[id] {
+        _ if !policy.kept.contains(id) => Verdict::Pruned,
+        _ if node.project().is_none() => Verdict::NotATarget,
+        _ if !is_empty && !node.is_cacheable() => Verdict::Source(Reason::NotCacheable),
         Permission::Excepted => Verdict::Source(Reason::Excepted),
         Permission::NotAllowed => Verdict::Source(Reason::NotInProfile),
-        _ if node.target().is_some_and(|target| portable::writes_outside(graph, target)) => {
+        _ if node.target().is_some_and(|target| cacheability::writes_outside(graph, id, target)) => {
             Verdict::Source(Reason::WritesOutside)
         }
-        _ if node.target().is_some_and(|target| portable::differs_by_destination(graph, target)) => {
+        _ if node.target().is_some_and(|target| cacheability::differs_by_destination(graph, id, target)) => {
             Verdict::Source(Reason::PerPlatform)
         }
-        Permission::Listed | Permission::Allowed if hollow => Verdict::Hollow,
+        Permission::Listed | Permission::Allowed if is_empty => Verdict::NothingToBuild,
         Permission::Listed | Permission::Allowed => Verdict::Candidate,
     }
 }

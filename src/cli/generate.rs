@@ -6,17 +6,17 @@ use std::process::{Command, Stdio};
 use anyhow::Result;
 use serde_json::json;
 
-use super::selection::{Reach, Selection, SelectionArgs};
-use super::timings::readable;
-use super::workspace::{self, Workspace};
+use super::selection::SelectionArgs;
 use super::{Global, progress, ui};
-use crate::base::diagnostic::{Diagnostic, Severity, count, short_list};
+use crate::base::diagnostic::{Diagnostic, count, short_list};
+use crate::base::log::Logged;
 use crate::base::path::FilePath;
-use crate::cache::foreign;
-use crate::cache::remote::Patience;
 use crate::cache::verdict::Verdict;
-use crate::effects::{self, Mode, Outcome};
-use crate::graph::{BinaryForm, ForeignBuild, Graph, NodeId};
+use crate::effects::Mode;
+use crate::graph::Graph;
+use crate::graph::export::Status;
+use crate::ops::generate::{Generated, generate};
+use crate::ops::timings::readable;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,80 +49,23 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let root = global.root()?;
-    let (mode, reach) = if args.check {
-        (Mode::Check, Reach::AskRemote)
-    } else {
-        (Mode::Write, Reach::Fetch(Patience::Brief))
-    };
-    let lock = (!args.check).then(|| workspace::lock(&root)).transpose()?;
-    let mut workspace = Workspace::open(&root)?;
-    workspace.saves_state = !args.check;
-    let selection = Selection::of(&mut workspace, &args.selection, reach)?;
-    let outcome = generate(&mut workspace, &selection, mode)?;
-    drop(lock);
+    let mode = if args.check { Mode::Check } else { Mode::Write };
+    let generated = generate(&global.root()?, args.selection.options(), mode, &ui::Terminal)?;
 
-    selection.explain_surprises(&workspace.graph);
-    let summary = Summary { workspace: &workspace, selection: &selection, outcome: &outcome };
     if args.json {
-        summary.print_json(&args)?;
+        generated.print_json(&args)?;
     }
-    let result = summary.print(args.check);
+    let result = generated.print(args.check);
     if args.timings {
-        workspace
-            .timings
-            .phases
-            .iter()
-            .for_each(|(phase, time)| ui::say(format_args!("  {phase:<14} {:>8}", readable(*time))));
-    }
-    if args.opens() {
-        open(&workspace.graph);
-    }
-    workspace.abandon();
-    result
-}
-
-/// Maps, renders and writes. The caller holds the workspace's lock.
-pub fn generate(workspace: &mut Workspace, selection: &Selection, mode: Mode) -> Result<Outcome> {
-    if mode == Mode::Write {
-        build_missing_outputs(workspace, selection)?;
-    }
-    let effects = workspace.render(&selection.verdicts.presence());
-    let outcome = effects::execute(&workspace.graph.root, &effects, mode)?;
-    std::mem::forget(effects);
-    workspace.timings.lap("write");
-    ui::report_all(&outcome.diagnostics)?;
-    Ok(outcome)
-}
-
-/// Xcode reads every xcframework before it runs any script, and only a binary says how it links.
-/// Other outputs are made too, so that the project indexes; if that fails, Xcode will try again.
-fn build_missing_outputs(workspace: &mut Workspace, selection: &Selection) -> Result<()> {
-    let graph = &workspace.graph;
-    let mut linkages = Vec::new();
-    for (id, build) in missing_outputs(graph, selection) {
-        ui::step("Building", format_args!("{}, because {} is missing", graph[id].name, build.output.path));
-        let can_wait = match build.output.form {
-            BinaryForm::XcFramework => false,
-            form => form == BinaryForm::Library || build.declared_linkage.is_some(),
-        };
-        match foreign::run(graph, &graph[id], build, &selection.configuration.name) {
-            Ok(linkage) => linkages.push((id, linkage)),
-            Err(error) if can_wait => ui::report(&Diagnostic { severity: Severity::Warning, ..error }),
-            Err(error) => return Err(error.into()),
+        for (phase, time) in &generated.workspace.timings.phases {
+            ui::say(format_args!("  {phase:<14} {:>8}", readable(*time)));
         }
     }
-    if !linkages.is_empty() {
-        workspace.set_linkages(linkages);
-        workspace.timings.lap("foreign builds");
+    if args.opens() {
+        open(&generated.workspace.graph);
     }
-    Ok(())
-}
-
-fn missing_outputs<'g>(graph: &'g Graph, selection: &Selection) -> Vec<(NodeId, &'g ForeignBuild)> {
-    let from_source = graph.named().filter(|&id| matches!(selection.verdict(id), Verdict::Source(_)));
-    let builds = from_source.filter_map(|id| Some((id, graph[id].foreign()?)));
-    builds.filter(|(_, build)| !build.output.path.absolute(&graph.root).exists()).collect()
+    generated.workspace.abandon();
+    result
 }
 
 impl Args {
@@ -136,33 +79,15 @@ impl Args {
 fn open(graph: &Graph) {
     let opener = if cfg!(target_os = "macos") { "open" } else { "xdg-open" };
     let path = graph.workspace_bundle().absolute(&graph.root);
-    let status = Command::new(opener).arg(&path).stdin(Stdio::null()).stdout(Stdio::null()).status();
+    let status = Command::new(opener).arg(&path).stdin(Stdio::null()).stdout(Stdio::null()).logged().status();
     if !status.is_ok_and(|status| status.success()) {
         ui::report(&Diagnostic::warning(format!("cannot open '{path}' with `{opener}`")));
     }
 }
 
-struct Summary<'a> {
-    workspace: &'a Workspace,
-    selection: &'a Selection,
-    outcome: &'a Outcome,
-}
-
-impl Summary<'_> {
-    fn names(&self, wanted: impl Fn(&Verdict) -> bool) -> Vec<&str> {
-        self.selection.names(&self.workspace.graph, wanted)
-    }
-
-    fn binaries(&self) -> Vec<&str> {
-        self.names(|verdict| matches!(verdict, Verdict::Binary(_) | Verdict::Remote))
-    }
-
-    fn sources(&self) -> Vec<&str> {
-        self.names(|verdict| matches!(verdict, Verdict::Source(_)))
-    }
-
-    fn pruned(&self) -> Vec<&str> {
-        self.names(|verdict| matches!(verdict, Verdict::Pruned | Verdict::Hollow))
+impl Generated {
+    fn names(&self, status: Status) -> Vec<&str> {
+        self.selection.names_with(&self.workspace.graph, status)
     }
 
     fn print(&self, check: bool) -> Result<()> {
@@ -173,10 +98,9 @@ impl Summary<'_> {
         let extra = |number: usize, what: &str| {
             if number == 0 { String::new() } else { format!(", {number} {what}") }
         };
-        let fetched = if selection.fetched == 0 {
-            String::new()
-        } else {
-            format!(" ({} downloaded, {})", selection.fetched, progress::size(selection.fetched_bytes))
+        let fetched = match selection.downloads() {
+            (0, _) => String::new(),
+            (entries, bytes) => format!(" ({entries} downloaded, {})", progress::size(bytes)),
         };
         ui::step(
             "Generated",
@@ -187,9 +111,9 @@ impl Summary<'_> {
             selection.profile,
             selection.origin,
             selection.configuration.name,
-            count(self.binaries().len(), "binary"),
-            self.sources().len(),
-            extra(self.pruned().len(), "left out"),
+            count(self.names(Status::Binary).len(), "binary"),
+            self.names(Status::Source).len(),
+            extra(self.names(Status::Pruned).len(), "left out"),
             outcome.written.len(),
             outcome.unchanged,
             extra(outcome.removed.len(), "removed"),
@@ -203,14 +127,8 @@ impl Summary<'_> {
         let lists = [
             ("write", self.outcome.written.iter().map(FilePath::as_str).collect()),
             ("remove", self.outcome.removed.iter().map(FilePath::as_str).collect()),
-            (
-                "build",
-                missing_outputs(graph, self.selection)
-                    .iter()
-                    .map(|(id, _)| graph[*id].name.as_str())
-                    .collect(),
-            ),
-            ("download", self.names(|verdict| *verdict == Verdict::Remote)),
+            ("build", self.unbuilt()),
+            ("download", self.selection.names(graph, |verdict| *verdict == Verdict::Remote)),
         ];
         let changes = lists.into_iter().filter(|(_, names)| !names.is_empty());
         let changes: Vec<String> = changes
@@ -234,10 +152,10 @@ impl Summary<'_> {
             "workspace": workspace.graph.workspace_bundle().as_str(),
             "profile": { "name": selection.profile, "origin": selection.origin.key() },
             "configuration": selection.configuration.name,
-            "binaries": self.binaries(),
-            "sources": self.sources(),
-            "pruned": self.pruned(),
-            "downloaded": selection.fetched,
+            "binaries": self.names(Status::Binary),
+            "sources": self.names(Status::Source),
+            "pruned": self.names(Status::Pruned),
+            "downloaded": selection.downloads().0,
             "written": paths(&outcome.written),
             "removed": paths(&outcome.removed),
             "unchanged": outcome.unchanged,

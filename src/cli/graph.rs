@@ -2,12 +2,13 @@
 
 use anyhow::Result;
 
-use super::selection::{Reach, Selection, SelectionArgs};
-use super::workspace::Workspace;
+use super::selection::SelectionArgs;
 use super::{Global, ui};
 use crate::cache::verdict::Verdict;
 use crate::graph::export::{self, Status, View};
 use crate::graph::{Node, NodeKind};
+use crate::ops::RemoteAccess;
+use crate::ops::select::preview;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,10 +40,10 @@ enum Format {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let mut workspace = Workspace::open(&global.root()?)?;
-    let selection = Selection::of(&mut workspace, &args.selection, Reach::Local)?;
+    let (workspace, selection) =
+        preview(&global.root()?, args.selection.options(), RemoteAccess::None, &ui::Terminal)?;
     let graph = &workspace.graph;
-    let view = View::new(graph, |id| status(&graph[id], selection.verdict(id)));
+    let view = View::new(graph, |id| status(&graph[id], &selection.verdicts[id]));
     match if args.json { Format::Json } else { args.format } {
         Format::Dot => ui::data(&export::dot(&view)),
         Format::Mermaid => ui::data(&export::mermaid(&view)),
@@ -54,9 +55,9 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
 fn status(node: &Node, verdict: &Verdict) -> Option<Status> {
     match (verdict, &node.kind) {
         (Verdict::Pruned, _) => None,
-        // A target with nothing to build leaves the project too, but still joins others together.
-        (Verdict::Binary(_) | Verdict::Hollow, _) => Some(Status::Binary),
+
         (_, NodeKind::Prebuilt(_) | NodeKind::Sdk) => Some(Status::Prebuilt),
-        _ => Some(Status::Source),
+        // Xcode builds the products of the packages that it resolves.
+        _ => verdict.status().or(Some(Status::Source)),
     }
 }

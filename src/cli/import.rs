@@ -1,12 +1,11 @@
+//! `forge import`.
+
 use anyhow::Result;
-use camino::{Utf8Path, Utf8PathBuf};
+use camino::Utf8PathBuf;
 
 use crate::base::diagnostic::{Diagnostic, count};
-use crate::base::path::FilePath;
-use crate::base::write;
 use crate::cli::{Global, ui};
-use crate::import::{self, Source};
-use crate::manifest::FILE_NAME;
+use crate::ops::start::{Converted, import};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,7 +17,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An .xcodeproj, an XcodeGen spec, or a folder with one; forge.toml is written beside it
+    /// An .xcodeproj, an XcodeGen spec, or a folder with one, relative to --path; forge.toml is written beside it
     #[arg(default_value = ".", hide_default_value = true, value_hint = clap::ValueHint::AnyPath)]
     source: Utf8PathBuf,
     /// Print the manifest instead of writing it
@@ -27,40 +26,26 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let start = global.folder()?;
-    let source = Source::find(&start, &args.source)?;
-    let destination = source.folder.join(FILE_NAME);
-    let shown = FilePath::from_absolute(&destination, &start);
-    if !args.stdout && destination.symlink_metadata().is_ok() {
-        let error = Diagnostic::error(format!("{shown} already exists"));
-        return Err(error.help("move it away, or pass --stdout to print the new one").into());
-    }
-    let imported = import::import(&source)?;
+    let Converted { imported, source, destination } = import(&global.folder()?, &args.source, !args.stdout)?;
     if args.stdout {
         ui::data(&imported.manifest)?;
-    } else {
-        create(&destination, &imported.manifest)?;
     }
     if !imported.notes.is_empty() {
         ui::report(&Diagnostic::warning(format!(
             "{} to check by hand",
             count(imported.notes.len(), "thing")
         )));
-        imported.notes.iter().for_each(|note| ui::say(format_args!("  - {note}")));
+        for note in &imported.notes {
+            ui::detail(format_args!("  - {note}"));
+        }
     }
     ui::report_all(&imported.problems)?;
     if !args.stdout {
         ui::step(
             "Imported",
-            format_args!("{} from {} into {shown}", count(imported.targets, "target"), source.name),
+            format_args!("{} from {source} into {destination}", count(imported.targets, "target")),
         );
         ui::say("Read it over, then run `forge generate` in its folder.");
     }
     Ok(())
-}
-
-/// Makes a file appear whole, and never in place of another.
-pub(super) fn create(path: &Utf8Path, text: &str) -> Result<(), Diagnostic> {
-    let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-    folder.and_then(|()| write::create(path, text.as_bytes())).map_err(|error| write::failure(path, &error))
 }

@@ -2,8 +2,7 @@
 
 use crate::base::diagnostic::count;
 use crate::cli::{Global, ui};
-use crate::load::root_manifest;
-use crate::swiftpm::Installer;
+use crate::ops;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,11 +23,7 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> anyhow::Result<()> {
-    let (root, document) = root_manifest(&global.root()?)?;
-    let installer = Installer::new(&root, document.external.as_ref().map(|spec| &spec.value))?;
-    ui::step(if args.update { "Updating" } else { "Resolving" }, installer.manifest());
-    installer.resolve(args.update, &args.options)?;
-    let packages = installer.record()?;
+    let packages = ops::install::install(&global.root()?, args.update, &args.options, &ui::Terminal)?;
     ui::step("Installed", count(packages.len(), "package"));
     for (identity, version) in packages {
         ui::say(format_args!("  {identity} {version}"));

@@ -3,10 +3,9 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::workspace::Workspace;
 use super::{Global, ui};
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, Severity, count};
-use crate::imports;
+use crate::base::diagnostic::{Diagnostic, Location, Severity, count};
+use crate::ops::lint::{Linted, lint};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,19 +22,13 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let mut found = Diagnostics::default();
-    let mut targets = 0;
-    if let Some(workspace) = Workspace::load(&global.root()?, &mut found) {
-        let allowed = workspace.root_manifest.lint.as_ref().map(|table| &table.value);
-        found.append(imports::check(&workspace.graph, allowed));
-        targets = workspace.graph.targets().filter(|(_, target)| target.resource_owner.is_none()).count();
-    }
+    let Linted { findings, targets } = lint(&global.root()?);
     if args.json {
-        ui::json(&json!({ "version": 1, "findings": Vec::from_iter(found.0.iter().map(finding)) }))?;
-        return if found.has_errors() { Err(ui::Reported.into()) } else { Ok(()) };
+        ui::json(&json!({ "version": 1, "findings": Vec::from_iter(findings.0.iter().map(finding)) }))?;
+        return if findings.has_errors() { Err(ui::Reported.into()) } else { Ok(()) };
     }
-    ui::report_all(&found)?;
-    let result = match found.0.iter().filter(|one| one.severity == Severity::Warning).count() {
+    ui::report_all(&findings)?;
+    let result = match findings.0.iter().filter(|one| one.severity == Severity::Warning).count() {
         0 => "no problems".to_owned(),
         warnings => count(warnings, "warning"),
     };

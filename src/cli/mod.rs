@@ -9,14 +9,13 @@ mod import;
 mod init;
 mod install;
 mod lint;
+mod logging;
 mod progress;
 mod schema;
 mod selection;
 mod test;
-mod timings;
+
 mod ui;
-mod watch;
-mod workspace;
 
 use std::process::ExitCode;
 
@@ -44,12 +43,25 @@ struct Cli {
 /// Options that every command takes.
 #[derive(clap::Args)]
 pub struct Global {
-    /// Act as if started in this folder
+    /// Look for the workspace from this folder; other paths stay relative to the current one, except import's SOURCE
     #[arg(long, global = true, value_name = "DIR", value_hint = clap::ValueHint::DirPath, display_order = 100)]
     path: Option<Utf8PathBuf>,
+
+    /// Also log processes, requests, retries, waits and errors that are passed over [env: FORGE_LOG]
+    #[arg(long, short, global = true, action = clap::ArgAction::Count, display_order = 101)]
+    verbose: u8,
+
+    /// Print only data, warnings and errors
+    #[arg(long, short, global = true, conflicts_with = "verbose", display_order = 102)]
+    quiet: bool,
 }
 
 impl Global {
+    /// The folder of the root manifest.
+    fn root(&self) -> Result<Utf8PathBuf> {
+        Ok(crate::ops::find_root(&self.folder()?, &ui::Terminal)?)
+    }
+
     /// The absolute, symlink-free form of `--path`, or of the current folder.
     fn folder(&self) -> Result<Utf8PathBuf> {
         let given = self.path.as_deref().unwrap_or(".".into());
@@ -74,6 +86,8 @@ enum Command {
 
 pub fn run() -> ExitCode {
     let Cli { global, command } = Cli::parse();
+    ui::set_quiet(global.quiet);
+    logging::start(global.verbose);
     let outcome = match command {
         Command::Generate(args) => generate::run(&global, args),
         Command::Hash(args) => hash::run(&global, args),

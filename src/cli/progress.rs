@@ -1,4 +1,4 @@
-//! Showing transfers: a bar on a terminal, and elsewhere a line now and then. Quick ones show nothing.
+//! Showing transfers and builds: a bar on a terminal, and elsewhere a line now and then. Quick ones show nothing.
 
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
@@ -7,6 +7,7 @@ use indicatif::{DecimalBytes, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::ui;
 use crate::cache::remote::Progress;
+use crate::ops::Activity;
 
 const BEFORE_BAR: Duration = Duration::from_millis(200);
 const BETWEEN_LINES: Duration = Duration::from_secs(10);
@@ -22,7 +23,7 @@ pub struct Transfers {
 impl Transfers {
     /// `verb` is a word such as `Fetching`.
     pub fn new(verb: &'static str) -> Self {
-        let terminal = !ProgressDrawTarget::stderr().is_hidden();
+        let terminal = !ui::is_quiet() && !ProgressDrawTarget::stderr().is_hidden();
         Self { verb, terminal, silent_since: Cell::new(None), bar: RefCell::new(None) }
     }
 
@@ -59,4 +60,34 @@ impl Progress for Transfers {
 /// Such as `1.50 MB`, in powers of 1000 like the Finder.
 pub fn size(bytes: u64) -> String {
     DecimalBytes(bytes).to_string()
+}
+
+/// The target that Xcode is at: a spinner on a terminal, and elsewhere a line now and then.
+pub struct Spinner {
+    bar: ProgressBar,
+    silent_since: Instant,
+}
+
+impl Spinner {
+    pub fn new() -> Self {
+        let bar = if ui::is_quiet() { ProgressBar::hidden() } else { ProgressBar::new_spinner() };
+        bar.enable_steady_tick(Duration::from_millis(100));
+        Self { bar, silent_since: Instant::now() }
+    }
+}
+
+impl Activity for Spinner {
+    fn show(&mut self, target: &str) {
+        self.bar.set_message(target.to_owned());
+        if self.bar.is_hidden() && self.silent_since.elapsed() >= 3 * BETWEEN_LINES {
+            ui::say(format_args!("  at {target}"));
+            self.silent_since = Instant::now();
+        }
+    }
+}
+
+impl Drop for Spinner {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
 }

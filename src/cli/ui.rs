@@ -3,11 +3,15 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use anyhow::{Context, Result};
 
+use super::progress::{Spinner, Transfers};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Label, Severity, count};
+use crate::cache::remote::Progress;
+use crate::ops::{Activity, Reporter};
 
 /// Problems of one kind beyond this many are only counted.
 const SHOWN_PER_CODE: usize = 5;
@@ -31,8 +35,26 @@ pub fn json(value: &impl serde::Serialize) -> Result<()> {
     data(&(serde_json::to_string_pretty(value)? + "\n"))
 }
 
-/// Writes a line to stderr, dropping its colours for pipes and under `NO_COLOR`.
+static QUIET: AtomicBool = AtomicBool::new(false);
+
+/// From now on, leaves out all but data, warnings and errors.
+pub fn set_quiet(quiet: bool) {
+    QUIET.store(quiet, Ordering::Relaxed);
+}
+
+pub fn is_quiet() -> bool {
+    QUIET.load(Ordering::Relaxed)
+}
+
+/// A line of progress or of a summary.
 pub fn say(line: impl Display) {
+    if !is_quiet() {
+        detail(line);
+    }
+}
+
+/// Writes part of a warning or an error to stderr, dropping its colours for pipes and under `NO_COLOR`.
+pub fn detail(line: impl Display) {
     // With stderr closed there is nowhere left to complain.
     let _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
 }
@@ -47,6 +69,7 @@ pub fn report(diagnostic: &Diagnostic) {
     let level = match diagnostic.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
+        Severity::Note if is_quiet() => return,
         Severity::Note => Level::NOTE,
     };
     let mut group = Group::with_title(level.primary_title(&diagnostic.message));
@@ -59,7 +82,7 @@ pub fn report(diagnostic: &Diagnostic) {
         let style = anstyle::AnsiColor::Cyan.on_default().bold();
         text += &format!("\n{style}help{style:#}: {}", help.replace('\n', "\n      "));
     }
-    say(if diagnostic.labels.is_empty() { text } else { text + "\n" });
+    detail(if diagnostic.labels.is_empty() { text } else { text + "\n" });
 }
 
 fn snippet(labels: &[Label], primary: bool) -> Snippet<'_, annotate_snippets::Annotation<'_>> {
@@ -73,13 +96,19 @@ fn snippet(labels: &[Label], primary: bool) -> Snippet<'_, annotate_snippets::An
     Snippet::source(&file.text).path(&file.name).annotations(annotations)
 }
 
-/// Prints the diagnostics, errors last and floods of one kind cut short. Fails if any is an error.
+/// Prints the diagnostics, and fails if any is an error.
 pub fn report_all(diagnostics: &Diagnostics) -> Result<()> {
-    for errors in [false, true] {
-        let found = diagnostics.0.iter().filter(|found| (found.severity == Severity::Error) == errors);
-        report_some(found, if errors { "more error" } else { "more warning" });
-    }
+    print_all(diagnostics);
     if diagnostics.has_errors() { Err(Reported.into()) } else { Ok(()) }
+}
+
+/// Errors come last, and floods of one kind are cut short.
+fn print_all(diagnostics: &Diagnostics) {
+    for errors in [false, true] {
+        let chosen =
+            diagnostics.0.iter().filter(|diagnostic| (diagnostic.severity == Severity::Error) == errors);
+        report_some(chosen, if errors { "more error" } else { "more warning" });
+    }
 }
 
 fn report_some<'a>(found: impl Iterator<Item = &'a Diagnostic>, noun: &str) {
@@ -107,10 +136,35 @@ fn report_some<'a>(found: impl Iterator<Item = &'a Diagnostic>, noun: &str) {
 
 pub fn report_failure(error: &anyhow::Error) {
     if let Some(diagnostics) = error.downcast_ref::<Diagnostics>() {
-        let _ = report_all(diagnostics);
+        print_all(diagnostics);
     } else if let Some(diagnostic) = error.downcast_ref::<Diagnostic>() {
         report(diagnostic);
     } else if !error.is::<Reported>() {
         report(&Diagnostic::error(format!("{error:#}")));
+    }
+}
+
+/// Where operations report to.
+pub struct Terminal;
+
+impl Reporter for Terminal {
+    fn step(&self, verb: &str, rest: &str) {
+        step(verb, rest);
+    }
+
+    fn report(&self, diagnostic: &Diagnostic) {
+        report(diagnostic);
+    }
+
+    fn report_all(&self, diagnostics: &Diagnostics) {
+        print_all(diagnostics);
+    }
+
+    fn transfers(&self, verb: &'static str) -> Box<dyn Progress> {
+        Box::new(Transfers::new(verb))
+    }
+
+    fn activity(&self) -> Box<dyn Activity> {
+        Box::new(Spinner::new())
     }
 }

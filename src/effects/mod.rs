@@ -8,7 +8,7 @@ mod backup;
 mod bundle;
 mod compare;
 mod effect;
-mod lock;
+
 mod pieces;
 mod plan;
 mod record;
@@ -20,7 +20,7 @@ mod wanted;
 pub use backup::is_backup;
 use camino::Utf8Path;
 pub use effect::Effect;
-pub use lock::{Lock, lock};
+
 pub use pieces::{Pieces, Piecewise};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};

@@ -9,6 +9,10 @@ mod query;
 #[cfg(test)]
 pub mod random;
 
+mod settings;
+
 pub use linking::{Linking, Role, subtract};
 pub use lints::lint;
 pub use model::*;
+pub use query::UNKNOWN_TARGET;
+pub use settings::*;

@@ -1,6 +1,6 @@
 //! Dependency order, and plain reachability.
 
-use super::{Graph, NodeId};
+use super::{Graph, NodeId, NodeMap, NodeSet};
 use crate::base::diagnostic::Diagnostic;
 
 impl Graph {
@@ -12,24 +12,24 @@ impl Graph {
             Open,
             Done,
         }
-        let mut marks = vec![Mark::Unseen; self.nodes.len()];
+        let mut marks = NodeMap::filled(self, Mark::Unseen);
         let mut order = Vec::with_capacity(self.nodes.len());
         // Each open node, with the number of its edges that have been followed.
         let mut open: Vec<(NodeId, usize)> = Vec::new();
         for start in self.ids() {
-            if marks[start.index()] == Mark::Unseen {
+            if marks[start] == Mark::Unseen {
                 open.push((start, 0));
             }
             while let Some((id, followed)) = open.last_mut() {
-                marks[id.index()] = Mark::Open;
+                marks[*id] = Mark::Open;
                 let Some(edge) = self[*id].dependencies.get(*followed) else {
-                    marks[id.index()] = Mark::Done;
+                    marks[*id] = Mark::Done;
                     order.push(*id);
                     open.pop();
                     continue;
                 };
                 *followed += 1;
-                match marks[edge.to.index()] {
+                match marks[edge.to] {
                     Mark::Unseen => open.push((edge.to, 0)),
                     Mark::Open => {
                         let first = open.iter().position(|(id, _)| *id == edge.to).unwrap_or_default();
@@ -61,12 +61,12 @@ impl Graph {
             .code("cycle")
     }
 
-    /// Which nodes are among `roots` or below them, by index.
-    pub fn reachable(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<bool> {
-        let mut reached = vec![false; self.nodes.len()];
+    /// `roots` and all that they depend on.
+    pub fn reachable(&self, roots: impl IntoIterator<Item = NodeId>) -> NodeSet {
+        let mut reached = NodeSet::empty(self);
         let mut waiting: Vec<NodeId> = roots.into_iter().collect();
         while let Some(id) = waiting.pop() {
-            if !std::mem::replace(&mut reached[id.index()], true) {
+            if reached.insert(id) {
                 waiting.extend(self[id].dependencies.iter().map(|edge| edge.to));
             }
         }

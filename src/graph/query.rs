@@ -3,6 +3,9 @@
 use super::{Graph, NodeId};
 use crate::base::diagnostic::Diagnostic;
 
+/// The code of the error for a name that no target has.
+pub const UNKNOWN_TARGET: &str = "unknown-target";
+
 impl Graph {
     /// Targets and foreign builds: the nodes that users can name.
     pub fn named(&self) -> impl Iterator<Item = NodeId> + '_ {
@@ -13,6 +16,7 @@ impl Graph {
         self.named().find(|&id| self[id].name == name).ok_or_else(|| {
             Diagnostic::error(format!("unknown target '{name}'"))
                 .help("`forge graph` shows the targets")
+                .code(UNKNOWN_TARGET)
                 .suggest(name, self.named().map(|id| self[id].name.as_str()))
         })
     }

@@ -21,7 +21,7 @@ pub struct Diff {
 pub struct Cause {
     pub changes: Vec<Change>,
     /// A tree in depth-first order. Each target appears once, on a shortest path from the change.
-    pub targets: Vec<Effect>,
+    pub targets: Vec<AffectedTarget>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -33,7 +33,7 @@ pub struct Change {
 }
 
 #[derive(Debug, Serialize)]
-pub struct Effect {
+pub struct AffectedTarget {
     pub name: String,
     /// The dependency that passed the change on; none for a target that has the input itself.
     pub through: Option<String>,
@@ -75,7 +75,9 @@ impl Diff {
             }
         }
         let mut grouped: BTreeMap<Vec<&str>, Vec<Change>> = BTreeMap::new();
-        owners.into_iter().for_each(|(change, owners)| grouped.entry(owners).or_default().push(change));
+        for (change, owners) in owners {
+            grouped.entry(owners).or_default().push(change);
+        }
         let mut causes: Vec<Cause> = grouped
             .into_iter()
             .map(|(owners, changes)| Cause { changes, targets: spread(&owners, &dependents) })
@@ -114,7 +116,7 @@ fn changes(before: &Entry, after: &Entry) -> Vec<Change> {
     differing.map(change).collect()
 }
 
-fn spread(owners: &[&str], dependents: &BTreeMap<&str, Vec<&str>>) -> Vec<Effect> {
+fn spread(owners: &[&str], dependents: &BTreeMap<&str, Vec<&str>>) -> Vec<AffectedTarget> {
     let mut seen: BTreeSet<&str> = owners.iter().copied().collect();
     let mut children: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
     let mut queue: std::collections::VecDeque<&str> = owners.iter().copied().collect();
@@ -128,7 +130,7 @@ fn spread(owners: &[&str], dependents: &BTreeMap<&str, Vec<&str>>) -> Vec<Effect
     let mut stack: Vec<(&str, Option<&str>, usize)> =
         owners.iter().rev().map(|name| (*name, None, 0)).collect();
     while let Some((name, through, depth)) = stack.pop() {
-        tree.push(Effect { name: name.into(), through: through.map(Into::into), depth });
+        tree.push(AffectedTarget { name: name.into(), through: through.map(Into::into), depth });
         stack.extend(children[name].iter().rev().map(|child| (*child, Some(name), depth + 1)));
     }
     tree

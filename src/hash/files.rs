@@ -2,18 +2,21 @@
 
 use std::borrow::Cow;
 
-use super::implicit::INCLUDED;
+use super::HashContext;
 use super::record::Record;
-use super::{Digest, Pass};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
 use crate::base::kinds::FileKind;
 use crate::base::path::{FilePath, composed};
 use crate::graph::PlatformSet;
 use crate::scan::{Content, Entry, EntryKind, Reader};
 
+/// The section of included files, which may include others whatever their extension.
+pub const INCLUDED: &str = "included file";
+
 /// Records one node, or one block that several share.
 pub struct Recorder<'a> {
-    pub pass: &'a Pass<'a>,
+    pub context: &'a HashContext<'a>,
     pub record: Record,
     /// What names are relative to.
     pub folder: &'a FilePath,
@@ -27,15 +30,22 @@ pub struct Recorder<'a> {
 pub type Recorded = Result<(), Diagnostic>;
 
 impl<'a> Recorder<'a> {
-    pub fn new(pass: &'a Pass<'a>, folder: &'a FilePath) -> Self {
-        let record = Record::new(pass.request.explain);
-        Self { pass, record, folder, pinned: false, includers: Vec::new(), reader: pass.contents.reader() }
+    pub fn new(context: &'a HashContext<'a>, folder: &'a FilePath) -> Self {
+        let record = Record::new(context.request.explain);
+        Self {
+            context,
+            record,
+            folder,
+            pinned: false,
+            includers: Vec::new(),
+            reader: context.contents.reader(),
+        }
     }
 
     pub fn name<'p>(&self, path: &'p FilePath) -> Cow<'p, str> {
         match path.below(self.folder) {
             Some(name) => composed(name),
-            None => composed(&path.relative_to(self.folder, &self.pass.graph.root)).into_owned().into(),
+            None => composed(&path.relative_to(self.folder, &self.context.graph.root)).into_owned().into(),
         }
     }
 
@@ -48,7 +58,7 @@ impl<'a> Recorder<'a> {
             let name = self.name(path);
             self.record.text(section, &name, "folder");
             let folder = Entry { path: path.clone(), kind: EntryKind::Folder, symlink: false };
-            let inside = self.pass.scan.everything_in(&folder).map_err(|error| error.diagnostic(None))?;
+            let inside = self.context.scan.everything_in(&folder).map_err(|error| error.diagnostic(None))?;
             for entry in in_hash_order(&inside, |entry| &entry.path) {
                 self.single_file(section, &entry.path)?;
             }

@@ -14,60 +14,59 @@ use std::ops::Index;
 
 use rayon::prelude::*;
 
-pub use self::diff::{Change, Diff, Effect};
+pub use self::diff::{AffectedTarget, Change, Diff};
 use self::record::Block;
 pub use self::record::{DEPENDENCY, Field};
 pub use self::snapshot::Snapshot;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-pub use crate::base::digest::Digest;
-use crate::graph::{Configuration, Graph, NodeId};
+use crate::base::digest::Digest;
+use crate::graph::{Configuration, Graph, NodeId, NodeMap, NodeSet, ProjectMap};
 use crate::scan::{Contents, Scan};
 
 /// Raise this whenever the same inputs would start to build a different binary: a new default
 /// setting, a changed mapper, another way of warming.
-const CACHE_VERSION: &str = "1";
+const CACHE_VERSION: &str = "2";
 
 pub struct Request<'a> {
     pub configuration: &'a Configuration,
     pub toolchain: &'a str,
-    /// By node index. It must include the dependencies of each node in it. A node's hash is the
+    /// It must include the dependencies of each node in it. A node's hash is the
     /// same whichever others are asked for.
-    pub wanted: &'a [bool],
+    pub wanted: &'a NodeSet,
     /// Keep the fields that went into each hash.
     pub explain: bool,
 }
 
-/// By node index.
 pub struct Hashes {
-    digests: Vec<Option<Digest>>,
-    fields: Vec<Vec<Field>>,
+    digests: NodeMap<Option<Digest>>,
+    fields: NodeMap<Vec<Field>>,
 }
 
 impl Hashes {
     pub fn get(&self, id: NodeId) -> Option<Digest> {
-        self.digests[id.index()]
+        self.digests[id]
     }
 
     /// Empty unless the request asked to explain.
     pub fn fields(&self, id: NodeId) -> &[Field] {
-        &self.fields[id.index()]
+        &self.fields[id]
     }
 }
 
 impl Index<NodeId> for Hashes {
     type Output = Digest;
     fn index(&self, id: NodeId) -> &Digest {
-        self.digests[id.index()].as_ref().expect("the request wanted this node")
+        self.digests[id].as_ref().expect("the request wanted this node")
     }
 }
 
 /// What the threads of one pass share.
-struct Pass<'a> {
+struct HashContext<'a> {
     graph: &'a Graph,
     scan: &'a Scan,
     contents: &'a Contents,
     request: &'a Request<'a>,
-    projects: Vec<Block>,
+    projects: ProjectMap<Block>,
     script_outputs: scripts::ScriptOutputs,
     shared: implicit::Shared,
 }
@@ -80,26 +79,26 @@ pub fn compute(
     contents: &Contents,
     request: &Request,
 ) -> Result<Hashes, Diagnostics> {
-    let mut pass = Pass {
+    let mut context = HashContext {
         graph,
         scan,
         contents,
         request,
-        projects: Vec::new(),
+        projects: ProjectMap::default(),
         script_outputs: Default::default(),
         shared: Default::default(),
     };
-    pass.projects = graph.projects.iter().map(|project| nodes::project(&pass, project)).collect();
-    let wanted: Vec<NodeId> = order.iter().copied().filter(|id| request.wanted[id.index()]).collect();
-    let own: Vec<Result<Block, Diagnostic>> = wanted.par_iter().map(|&id| nodes::own(&pass, id)).collect();
+    context.projects = graph.projects.iter().map(|project| nodes::project(&context, project)).collect();
+    let wanted: Vec<NodeId> = order.iter().copied().filter(|&id| request.wanted.contains(id)).collect();
+    let own: Vec<Result<Block, Diagnostic>> = wanted.par_iter().map(|&id| nodes::own(&context, id)).collect();
 
     let mut hashes =
-        Hashes { digests: vec![None; graph.nodes.len()], fields: vec![Vec::new(); graph.nodes.len()] };
+        Hashes { digests: NodeMap::filled(graph, None), fields: NodeMap::filled(graph, Vec::new()) };
     let mut errors = Diagnostics::default();
     for (id, own) in wanted.into_iter().zip(own) {
         if let Some(own) = errors.ok(own) {
-            let Block { digest, fields } = nodes::combine(&pass, id, &own, &hashes.digests);
-            (hashes.digests[id.index()], hashes.fields[id.index()]) = (Some(digest), fields);
+            let Block { digest, fields } = nodes::combine(&context, id, &own, &hashes.digests);
+            (hashes.digests[id], hashes.fields[id]) = (Some(digest), fields);
         }
     }
     if errors.has_errors() { Err(errors) } else { Ok(hashes) }

@@ -8,24 +8,28 @@ use std::collections::BTreeSet;
 use super::files::{Recorded, Recorder};
 use super::implicit::Search;
 use super::record::{Block, DEPENDENCY, ENVIRONMENT, Record};
-use super::{CACHE_VERSION, Digest, Pass};
+use super::{CACHE_VERSION, HashContext};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
 use crate::base::path::FilePath;
 use crate::graph::{
-    Binary, Configuration, Edge, ForeignBuild, Inputs, Link, Node, NodeId, NodeKind, PackageOrigin,
+    Binary, Configuration, Edge, ForeignBuild, Inputs, Link, Node, NodeId, NodeKind, NodeMap, PackageOrigin,
     PackageProduct, PackageState, PlatformSet, Project, ScriptBody, SettingsStack, Variant, XcConfig,
     XcodePackage, XcodePackageSource, holds_in,
 };
 
 /// All of a node but its dependencies.
-pub fn own(pass: &Pass, id: NodeId) -> Result<Block, Diagnostic> {
+pub fn own(context: &HashContext, id: NodeId) -> Result<Block, Diagnostic> {
     // Dependencies are added in order by `combine`; presence is decided after hashing.
-    let Node { name, kind, dependencies: _, tags: _, origin, presence: _ } = &pass.graph[id];
+    let Node { name, kind, dependencies: _, tags: _, origin, presence: _ } = &context.graph[id];
     let folder = match kind {
         NodeKind::Prebuilt(binary) => binary.path.parent(),
-        _ => pass.graph[id].project().map(|project| pass.graph[project].folder.clone()).unwrap_or_default(),
+        _ => context.graph[id]
+            .project()
+            .map(|project| context.graph[project].folder.clone())
+            .unwrap_or_default(),
     };
-    let mut recorder = Recorder::new(pass, &folder);
+    let mut recorder = Recorder::new(context, &folder);
     recorder.record.text("identity", "name", name);
     let recorded = match kind {
         NodeKind::Target(target) => recorder.target(id, target),
@@ -40,17 +44,17 @@ pub fn own(pass: &Pass, id: NodeId) -> Result<Block, Diagnostic> {
     Ok(recorder.record.finish())
 }
 
-pub fn combine(pass: &Pass, id: NodeId, own: &Block, hashes: &[Option<Digest>]) -> Block {
-    let mut record = Record::new(pass.request.explain);
+pub fn combine(context: &HashContext, id: NodeId, own: &Block, hashes: &NodeMap<Option<Digest>>) -> Block {
+    let mut record = Record::new(context.request.explain);
     record.include(own);
-    let name = |edge: &Edge| pass.graph[edge.to].name.as_str();
-    let mut edges: Vec<&Edge> = pass.graph[id].dependencies.iter().collect();
-    let identity = |edge: &&Edge| (name(edge), hashes[edge.to.index()], edge.platforms, edge.link);
+    let name = |edge: &Edge| context.graph[edge.to].name.as_str();
+    let mut edges: Vec<&Edge> = context.graph[id].dependencies.iter().collect();
+    let identity = |edge: &&Edge| (name(edge), hashes[edge.to], edge.platforms, edge.link);
     edges.sort_by_key(identity);
     edges.dedup_by_key(|edge| identity(&&**edge));
     for edge in edges {
         let Edge { to, platforms, link, origin: _ } = edge;
-        record.digest(DEPENDENCY, name(edge), &hashes[to.index()].unwrap_or_default());
+        record.digest(DEPENDENCY, name(edge), &hashes[*to].unwrap_or_default());
         if *platforms != PlatformSet::ALL {
             record.text("condition of", name(edge), &format!("only {platforms}"));
         }
@@ -60,7 +64,7 @@ pub fn combine(pass: &Pass, id: NodeId, own: &Block, hashes: &[Option<Digest>]) 
 }
 
 /// What the targets of one project share.
-pub fn project(pass: &Pass, project: &Project) -> Block {
+pub fn project(context: &HashContext, project: &Project) -> Block {
     let Project {
         name,
         folder,
@@ -71,14 +75,16 @@ pub fn project(pass: &Pass, project: &Project) -> Block {
         additional_files: _,
         package,
     } = project;
-    let mut recorder = Recorder::new(pass, folder);
+    let mut recorder = Recorder::new(context, folder);
     recorder.environment();
-    recorder.record.text(ENVIRONMENT, "toolchain", pass.request.toolchain);
+    recorder.record.text(ENVIRONMENT, "toolchain", context.request.toolchain);
     // Settings can refer to it, and a framework's version string holds it.
     recorder.record.text("project", "name", name);
     recorder.record.text("project", "development region", development_region);
     let regions: BTreeSet<&String> = known_regions.iter().collect();
-    regions.into_iter().for_each(|region| recorder.record.flag("known region", region, true));
+    for region in regions {
+        recorder.record.flag("known region", region, true);
+    }
     if let Some(PackageOrigin { identity, pin }) = package {
         recorder.record.text("package", identity, pin.as_deref().unwrap_or("local"));
     }
@@ -88,7 +94,7 @@ pub fn project(pass: &Pass, project: &Project) -> Block {
 
 impl Recorder<'_> {
     fn environment(&mut self) {
-        let Configuration { name, variant } = self.pass.request.configuration;
+        let Configuration { name, variant } = self.context.request.configuration;
         self.record.text(ENVIRONMENT, "cache version", CACHE_VERSION);
         self.record.text(ENVIRONMENT, "configuration", name);
         self.record.text(
@@ -101,7 +107,7 @@ impl Recorder<'_> {
     pub fn settings(&mut self, section: &str, xcconfig_section: &str, stack: &SettingsStack) {
         // Both parts are read through `resolved` and `xcconfig`, for the one configuration.
         let SettingsStack { base: _, configurations: _ } = stack;
-        let configuration = &self.pass.request.configuration.name;
+        let configuration = &self.context.request.configuration.name;
         for (key, value) in
             stack.resolved(configuration).into_iter().filter(|(key, _)| holds_in(key, configuration))
         {
@@ -114,9 +120,9 @@ impl Recorder<'_> {
                 self.record.digest(xcconfig_section, &name, &Digest::of(text.trim_end().as_bytes()));
             }
             let section = format!("{xcconfig_section} setting");
-            assignments
-                .iter()
-                .for_each(|assignment| self.record.text(&section, &assignment.key, &assignment.value));
+            for assignment in assignments.iter() {
+                self.record.text(&section, &assignment.key, &assignment.value);
+            }
         }
     }
 
@@ -125,7 +131,7 @@ impl Recorder<'_> {
         let Inputs { files, folders: _, scripts } = inputs;
         self.files("input", files)?;
         for script in scripts {
-            let output = self.pass.script_outputs.of(script, self.folder, self.pass)?;
+            let output = self.context.script_outputs.of(script, self.folder, self.context)?;
             self.record.text("output of", script, &output);
         }
         Ok(())
@@ -180,7 +186,7 @@ impl Recorder<'_> {
         let PackageProduct { package: _, kind, state } = product;
         self.record.text("identity", "package product", kind.name());
         self.record.flag("identity", "unpinned", state.is_none());
-        for XcodePackage { name, source } in &self.pass.graph.packages {
+        for XcodePackage { name, source } in &self.context.graph.packages {
             let source = match source {
                 XcodePackageSource::Remote { url, requirement } => format!("{url} {requirement}"),
                 XcodePackageSource::Local(folder) => self.name(folder).into_owned(),
@@ -188,7 +194,9 @@ impl Recorder<'_> {
             self.record.text("requirement", name, &source);
         }
         let Some(PackageState { pins, files }) = state else { return Ok(()) };
-        pins.iter().for_each(|(identity, revision)| self.record.text("pin", identity, revision));
+        for (identity, revision) in pins.iter() {
+            self.record.text("pin", identity, revision);
+        }
         self.files("package file", files)
     }
 }

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Digest;
+use crate::base::digest::Digest;
 
 /// One input of a hash.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

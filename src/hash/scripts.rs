@@ -4,8 +4,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::{Digest, Pass};
+use super::HashContext;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
+use crate::base::log::Logged;
 use crate::base::path::FilePath;
 use crate::base::shell;
 
@@ -19,19 +21,19 @@ pub struct ScriptOutputs(Mutex<FxHashMap<(FilePath, String), Slot>>);
 
 impl ScriptOutputs {
     /// Only the digest: the output may hold what a shared snapshot should not.
-    pub fn of(&self, script: &str, folder: &FilePath, pass: &Pass) -> Output {
+    pub fn of(&self, script: &str, folder: &FilePath, context: &HashContext) -> Output {
         let key = (folder.clone(), script.to_owned());
         let slot = Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default());
-        slot.get_or_init(|| run(script, folder, pass)).clone()
+        slot.get_or_init(|| run(script, folder, context)).clone()
     }
 }
 
-fn run(script: &str, folder: &FilePath, pass: &Pass) -> Output {
+fn run(script: &str, folder: &FilePath, context: &HashContext) -> Output {
     let failed =
         |why: String| Diagnostic::error(format!("the input script `{}` failed: {why}", script.trim()));
     let mut command =
-        shell::command(script, &folder.absolute(&pass.graph.root), &pass.request.configuration.name);
-    let output = command.output().map_err(|error| failed(error.to_string()))?;
+        shell::command(script, &folder.absolute(&context.graph.root), &context.request.configuration.name);
+    let output = command.logged().output().map_err(|error| failed(error.to_string()))?;
     if !output.status.success() {
         let said = String::from_utf8_lossy(&output.stderr);
         let said = if said.trim().is_empty() { String::new() } else { format!("it said: {}\n", said.trim()) };

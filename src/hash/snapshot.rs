@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use camino::Utf8Path;
 use serde::{Deserialize, Serialize};
 
-use super::{Digest, Field, Hashes};
+use super::{Field, Hashes};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
 use crate::base::text;
 use crate::graph::Graph;
 

@@ -28,6 +28,8 @@ impl Recorder<'_> {
             entitlements,
             settings,
             exported_header_folders,
+            // Read from the module map, which is hashed.
+            imports_underlying_module: _,
             // Read from the resources, which are hashed.
             app_icon: _,
             bundle_accessor,
@@ -39,15 +41,15 @@ impl Recorder<'_> {
             // Follows from the rest and from the cache version.
             mapped: _,
         } = target;
-        self.pinned = self.pass.graph[*project].is_pinned();
+        self.pinned = self.context.graph[*project].is_pinned();
         self.record.text("identity", "product", product.name());
         self.record.text("identity", "product name", product_name);
         self.record.text("identity", "bundle id", bundle_id);
         self.record.flag("identity", "no bundle accessor", !bundle_accessor);
-        platforms
-            .iter()
-            .for_each(|(platform, version)| self.record.text("platform", platform.name(), version));
-        self.record.include(&self.pass.projects[project.index()]);
+        for (platform, version) in platforms.iter() {
+            self.record.text("platform", platform.name(), version);
+        }
+        self.record.include(&self.context.projects[*project]);
         self.settings("setting", "xcconfig", settings);
 
         self.sources(sources)?;
@@ -63,7 +65,7 @@ impl Recorder<'_> {
         bridging_header.iter().try_for_each(|header| self.file("bridging header", header))?;
         self.plist("Info.plist", info_plist)?;
         // Other configurations have a say in this.
-        self.record.flag("generated", "Info.plist", self.pass.graph.gets_default_info_plist(target));
+        self.record.flag("generated", "Info.plist", self.context.graph.gets_default_info_plist(id));
         self.plist("entitlements", entitlements)?;
         self.paths("exported header folder", exported_header_folders);
         self.inputs(hash_inputs)?;
@@ -71,7 +73,9 @@ impl Recorder<'_> {
     }
 
     fn paths(&mut self, section: &str, paths: &[FilePath]) {
-        in_hash_order(paths, |path| path).into_iter().for_each(|path| self.attribute(section, path, "true"));
+        for path in in_hash_order(paths, |path| path) {
+            self.attribute(section, path, "true");
+        }
     }
 
     // A model's versions are read from its folder, all of which is hashed.
@@ -117,9 +121,9 @@ impl Recorder<'_> {
         self.paths("public header", public_headers);
         self.paths("private header", private_headers);
         let flags: Vec<_> = flags.iter().collect();
-        in_hash_order(&flags, |(path, _)| path)
-            .into_iter()
-            .for_each(|(path, text)| self.attribute("flags of", path, text));
+        for (path, text) in in_hash_order(&flags, |(path, _)| path) {
+            self.attribute("flags of", path, text);
+        }
         Ok(())
     }
 
@@ -130,7 +134,9 @@ impl Recorder<'_> {
         self.record.optional(section, "subpath", subpath);
         self.record.flag(section, "code sign", *code_sign);
         self.record.flag(section, "install only", *install_only);
-        products.iter().for_each(|id| self.record.text(section, "product", &self.pass.graph[*id].name));
+        for id in products.iter() {
+            self.record.text(section, "product", &self.context.graph[*id].name);
+        }
         self.resources(&format!("{section} file"), files)
     }
 
@@ -161,7 +167,9 @@ impl Recorder<'_> {
             ("output list", output_file_lists),
         ];
         for (key, paths) in lists {
-            paths.iter().for_each(|path| self.record.text(section, key, &composed(path)));
+            for path in paths.iter() {
+                self.record.text(section, key, &composed(path));
+            }
         }
         self.record.optional(section, "dependency file", dependency_file.as_deref().unwrap_or_default());
         self.record.flag(section, "install only", *install_only);

@@ -6,6 +6,7 @@ use std::process::Command;
 
 use camino::Utf8Path;
 
+use crate::base::digest::Digest;
 use crate::base::shell::{on_path, output_of};
 use crate::base::state;
 
@@ -92,7 +93,7 @@ fn fingerprint(root: &Utf8Path) -> String {
         ))
     };
     let stamps: Vec<_> = files.iter().filter_map(|path| Some((path, stamp(path)?))).collect();
-    super::Digest::of(format!("{variables:?} {stamps:?}").as_bytes()).to_string()
+    Digest::of(format!("{variables:?} {stamps:?}").as_bytes()).to_string()
 }
 
 #[cfg(test)]

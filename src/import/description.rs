@@ -128,18 +128,11 @@ impl Place {
     }
 
     /// Where Xcode puts an embedded product of this kind, if it has a place of its own.
-    pub fn usual(product: Product, on_watch: bool) -> Option<Self> {
-        let (destination, subpath) = match product {
-            Product::Framework | Product::DynamicLibrary => (Destination::Frameworks, ""),
-            Product::AppExtension | Product::MessagesExtension => (Destination::Plugins, ""),
-            Product::ExtensionKitExtension => (Destination::Products, "$(EXTENSIONS_FOLDER_PATH)"),
-            Product::App if on_watch => (Destination::Products, "$(CONTENTS_FOLDER_PATH)/Watch"),
-            Product::AppClip => (Destination::Products, "$(CONTENTS_FOLDER_PATH)/AppClips"),
-            Product::Xpc => (Destination::Products, "$(CONTENTS_FOLDER_PATH)/XPCServices"),
-            Product::SystemExtension => (Destination::Products, "$(SYSTEM_EXTENSIONS_FOLDER_PATH)"),
-            _ => return None,
-        };
-        Some(Self::new(destination, subpath))
+    pub fn usual(product: Product, platforms: PlatformSet) -> Option<Self> {
+        if product.is_dynamic() {
+            return Some(Self::new(Destination::Frameworks, ""));
+        }
+        product.embedding(platforms).map(|embedding| Self::new(embedding.destination, embedding.subpath))
     }
 }
 
@@ -208,25 +201,13 @@ pub struct Hook {
 
 /// The product for the end of an identifier such as `com.apple.product-type.application`.
 pub fn product_named(identifier: &str) -> Option<Product> {
-    Some(match identifier.trim_start_matches("com.apple.product-type.") {
-        "application" => Product::App,
-        "application.on-demand-install-capable" => Product::AppClip,
-        "framework" => Product::Framework,
-        "framework.static" => Product::StaticFramework,
-        "library.static" => Product::StaticLibrary,
-        "library.dynamic" => Product::DynamicLibrary,
-        "bundle" => Product::Bundle,
-        "bundle.unit-test" => Product::UnitTests,
-        "bundle.ui-testing" => Product::UiTests,
-        "app-extension" | "app-extension.intents-service" | "tv-app-extension" => Product::AppExtension,
-        "app-extension.messages" => Product::MessagesExtension,
-        "extensionkit-extension" => Product::ExtensionKitExtension,
-        "tool" => Product::CommandLineTool,
-        "tool.host-build" => Product::Macro,
-        "xpc-service" => Product::Xpc,
-        "system-extension" => Product::SystemExtension,
-        _ => return None,
-    })
+    match identifier.trim_start_matches("com.apple.product-type.") {
+        "framework.static" => Some(Product::StaticFramework),
+        "app-extension.intents-service" | "tv-app-extension" => Some(Product::AppExtension),
+        name => Product::ALL
+            .into_iter()
+            .find(|it| it.traits().xcode_type.is_some_and(|known| known.product == name)),
+    }
 }
 
 /// The platforms that filters allow, in Xcode's or XcodeGen's spelling. No filter allows all.

@@ -28,7 +28,9 @@ fn section(out: &mut String, path: &str, table: &Table) {
     if !small.is_empty() || large.is_empty() {
         *out += &format!("\n[{path}]\n");
     }
-    small.into_iter().for_each(|(name, value)| assignment(out, name, value));
+    for (name, value) in small {
+        assignment(out, name, value);
+    }
     for (name, value) in large {
         let path = format!("{path}.{}", key(name));
         if let Value::Table(table) = value {
@@ -62,7 +64,9 @@ fn assignment(out: &mut String, name: &str, value: &Value) {
     match value {
         Value::Array(items) if line.chars().count() > WIDTH && !items.is_empty() => {
             *out += &format!("{} = [\n", key(name));
-            items.iter().for_each(|item| *out += &format!("{INDENT}{},\n", inline(item)));
+            for item in items.iter() {
+                *out += &format!("{INDENT}{},\n", inline(item));
+            }
             *out += "]\n";
         }
         _ => *out += &(line + "\n"),

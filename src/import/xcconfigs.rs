@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::description::Level;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
+use crate::graph::Levels;
 use crate::graph::XcConfig;
 use crate::load::read_xcconfig;
 use crate::scan::Scan;
@@ -27,6 +28,11 @@ impl<'a> Xcconfigs<'a> {
     }
 
     /// A file that cannot be read counts as none here; the check of the disk reports it.
+    /// Lays a level's xcconfig and then its settings over `levels`.
+    pub fn add_level<'l>(&self, levels: Levels<'l>, level: &'l Level) -> Levels<'l> {
+        levels.with_file(self.of(level)).with_table(&level.settings)
+    }
+
     pub fn of(&self, level: &Level) -> Option<Arc<XcConfig>> {
         self.read(level.xcconfig.as_ref()?).ok()
     }

@@ -4,7 +4,7 @@ use super::exactly_one;
 use super::files::Files;
 use crate::base::diagnostic::{Diagnostic, Located, Location};
 use crate::graph::{Binary, BinaryForm, ForeignBuild, Linkage, ProjectId};
-use crate::manifest::{ForeignBuildSpec, Text};
+use crate::manifest::{ForeignBuildSpec, OutputSpec, Text};
 use crate::scan;
 
 /// The keys that describe a binary, in a dependency and in a foreign build's output alike.
@@ -68,27 +68,27 @@ pub fn foreign_build(
     project: ProjectId,
     files: &mut Files,
 ) -> Option<ForeignBuild> {
-    let script = files.script_body(&spec.script, &spec.script_path, at);
-    let mut inputs = files.inputs(&spec.cache_inputs);
-    let Located { value: output, at: output_at } = &spec.output;
-    let keys = [
-        ("xcframework", &output.xcframework),
-        ("framework", &output.framework),
-        ("library", &output.library),
-    ];
+    let ForeignBuildSpec { script, script_path, output, linking, cache_inputs, tags: _ } = spec;
+    let script = files.script_body(script, script_path, at);
+    let mut inputs = files.inputs(cache_inputs);
+    let Located {
+        value: OutputSpec { xcframework, framework, library, public_headers, swift_module_map },
+        at: output_at,
+    } = output;
+    let keys = [("xcframework", xcframework), ("framework", framework), ("library", library)];
     let (key, path) = files.diagnostics.ok(exactly_one(keys, output_at))?;
-    let (public_headers, module_map) = (output.public_headers.as_ref(), output.swift_module_map.as_ref());
+    let (public_headers, module_map) = (public_headers.as_ref(), swift_module_map.as_ref());
     let mut output = BinarySpec { key, path, public_headers, module_map }.declared(files)?;
     // An output that is missing or half written is the script's to mend, so it is no error here.
     let found = || scan::linkage(files.scan.root(), &output.path, output.form).ok();
-    output.linkage = spec.linking.or_else(found).unwrap_or(output.linkage);
+    output.linkage = linking.or_else(found).unwrap_or(output.linkage);
     inputs.files.retain(|input| input.below(&output.path).is_none());
-    if spec.cache_inputs.is_empty() {
+    if cache_inputs.is_empty() {
         let warning =
             Diagnostic::warning("this foreign build has no 'cache-inputs'").at(at).code("no-inputs");
         files.report(
             warning.help("list what the script reads, or the cache will not notice when that changes"),
         );
     }
-    Some(ForeignBuild { project, script: script?, output, declared_linkage: spec.linking, inputs })
+    Some(ForeignBuild { project, script: script?, output, declared_linkage: *linking, inputs })
 }

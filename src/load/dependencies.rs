@@ -46,10 +46,9 @@ impl<'a> Linker<'a> {
                 if !edges.iter().any(|edge| edge.to == to) {
                     edges.push(Edge { link: Link::None, origin: Some(name.at.clone()), ..Edge::to(to) });
                 }
-                graph[id]
-                    .target_mut()
-                    .into_iter()
-                    .for_each(|target| target.copy_files[index].products.push(to));
+                if let Some(target) = graph[id].target_mut() {
+                    target.copy_files[index].products.push(to);
+                }
             }
         }
         graph[id].dependencies = edges;
@@ -62,28 +61,42 @@ impl<'a> Linker<'a> {
         dependency: &Located<DependencySpec>,
         files: &mut Files,
     ) -> Option<Edge> {
-        let spec = &dependency.value;
+        let DependencySpec {
+            target,
+            external,
+            package,
+            xcframework,
+            framework,
+            library,
+            sdk,
+            public_headers,
+            swift_module_map,
+            kind,
+            platforms,
+            link,
+        } = &dependency.value;
+
         let keys = [
-            ("target", &spec.target),
-            ("external", &spec.external),
-            ("package", &spec.package),
-            ("xcframework", &spec.xcframework),
-            ("framework", &spec.framework),
-            ("library", &spec.library),
-            ("sdk", &spec.sdk),
+            ("target", target),
+            ("external", external),
+            ("package", package),
+            ("xcframework", xcframework),
+            ("framework", framework),
+            ("library", library),
+            ("sdk", sdk),
         ];
         let (key, text) = files.diagnostics.ok(exactly_one(keys, &dependency.at))?;
-        let (public_headers, module_map) = (spec.public_headers.as_ref(), spec.swift_module_map.as_ref());
+        let (public_headers, module_map) = (public_headers.as_ref(), swift_module_map.as_ref());
         if let Some(stray) =
             public_headers.or(module_map).filter(|_| !key.ends_with("framework") && key != "library")
         {
             files.report(Diagnostic::error("this key goes only with 'library'").at(&stray.at));
         }
-        if let Some(stray) = spec.kind.as_ref().filter(|_| key != "package") {
+        if let Some(stray) = kind.as_ref().filter(|_| key != "package") {
             files.report(Diagnostic::error("'kind' goes only with 'package'").at(&stray.at));
         }
-        let platforms = condition(spec.platforms.as_ref(), files.diagnostics);
-        let link = spec.link.unwrap_or(Link::Required);
+        let platforms = condition(platforms.as_ref(), files.diagnostics);
+        let link = link.unwrap_or(Link::Required);
         let to = match key {
             "target" => self.names.find(text, files.diagnostics)?,
             "external" => {
@@ -91,7 +104,7 @@ impl<'a> Linker<'a> {
                 return None;
             }
             "package" => {
-                let kind = spec.kind.as_ref().map_or(PackageProductKind::Library, |kind| kind.value);
+                let kind = kind.as_ref().map_or(PackageProductKind::Library, |kind| kind.value);
                 files.diagnostics.ok(self.package(graph, text, kind))?
             }
             "sdk" => self.sdk(graph, files.diagnostics.ok(sdk_name(text))?),

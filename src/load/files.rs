@@ -147,13 +147,8 @@ impl<'a> Files<'a> {
     pub fn inputs(&mut self, specs: &[Located<InputSpec>]) -> Inputs {
         let mut inputs = Inputs::default();
         let exclusions = self.exclusions(specs.iter().filter_map(|spec| spec.value.glob.as_ref()));
-        for Located { value: spec, at } in specs {
-            let keys = [
-                ("file", &spec.file),
-                ("folder", &spec.folder),
-                ("glob", &spec.glob),
-                ("script", &spec.script),
-            ];
+        for Located { value: InputSpec { file, folder, glob, script }, at } in specs {
+            let keys = [("file", file), ("folder", folder), ("glob", glob), ("script", script)];
             match self.diagnostics.ok(super::exactly_one(keys, at)) {
                 Some(("file", text)) => inputs.files.extend(self.file(text)),
                 Some(("folder", text)) => {

@@ -117,7 +117,9 @@ pub fn read_all(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Vec<Manife
         .map(|folder| {
             let mut found = Diagnostics::default();
             let member = read(scan.root(), folder, &mut found);
-            member.iter().for_each(|member| reject_root_tables(&member.document, &mut found));
+            if let Some(member) = &member {
+                reject_root_tables(&member.document, &mut found);
+            }
             (member, found)
         })
         .collect();

@@ -5,22 +5,24 @@ use std::collections::BTreeSet;
 use crate::base::derived::{self, TEST_PLANS};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::base::path::FilePath;
-use crate::graph::{Binary, Graph, ModuleMap, Node, NodeKind, PlistSource, ProjectId, SettingsStack, Target};
+use crate::graph::{Binary, Evaluator, Graph, NodeId, NodeKind, ProjectId, Target};
 
 /// The settings that stand in for keys of a target that name a file.
 const FILE_SETTINGS: [&str; 3] = ["INFOPLIST_FILE", "CODE_SIGN_ENTITLEMENTS", "MODULEMAP_FILE"];
 
 pub fn refuse_owned_inputs(graph: &Graph, diagnostics: &mut Diagnostics) {
     let mut check = Check { graph, user: "", at: None, seen: BTreeSet::new(), diagnostics };
-    for node in &graph.nodes {
-        (check.user, check.at) = (&node.name, node.origin.as_ref());
-        check.node(node);
+    for id in graph.ids() {
+        (check.user, check.at) = (&graph[id].name, graph[id].origin.as_ref());
+        check.node(id);
     }
     check.at = None;
     for project in &graph.projects {
         check.user = &project.name;
         check.paths(&project.additional_files);
-        check.settings(&project.settings, &project.folder);
+        for configuration in &graph.configurations {
+            check.settings(&Evaluator::of_project(project, &configuration.name));
+        }
     }
     for scheme in &graph.schemes {
         check.user = &scheme.name;
@@ -38,9 +40,9 @@ struct Check<'a> {
 }
 
 impl Check<'_> {
-    fn node(&mut self, node: &Node) {
-        match &node.kind {
-            NodeKind::Target(target) => self.target(target),
+    fn node(&mut self, id: NodeId) {
+        match &self.graph[id].kind {
+            NodeKind::Target(target) => self.target(id, target),
             NodeKind::Foreign(build) => {
                 self.paths(build.script.file());
                 self.paths(&build.inputs.files);
@@ -55,42 +57,23 @@ impl Check<'_> {
         self.paths(binary.module_map.iter().chain([&binary.path]));
     }
 
-    fn target(&mut self, target: &Target) {
-        let copied = target.copy_files.iter().flat_map(|phase| &phase.files);
-        self.paths(target.member_files());
-        self.paths(target.headers.iter().map(|header| &header.path).chain(&target.bridging_header));
-        self.paths(target.resources.iter().chain(copied).map(|resource| &resource.path));
-        self.paths(&target.additional_files);
-        self.paths(&target.hash_inputs.files);
-        self.paths(target.scripts.iter().filter_map(|script| script.body.file()));
-        for plist in [&target.info_plist, &target.entitlements] {
-            if let Some(PlistSource::File(path)) = plist {
-                self.paths([path]);
+    fn target(&mut self, id: NodeId, target: &Target) {
+        self.paths(target.files().iter().map(|file| file.path));
+        for settings in self.graph.settings_in_each(id) {
+            self.settings(&settings);
+            for script in &target.scripts {
+                for text in
+                    script.inputs.iter().chain(&script.input_file_lists).chain(&script.output_file_lists)
+                {
+                    self.paths(&settings.paths(text));
+                }
             }
         }
-        if let Some(ModuleMap::Plain(path) | ModuleMap::Framework(path)) = &target.module_map {
-            self.paths([path]);
-        }
-        self.settings(&target.settings, &self.graph[target.project].folder);
     }
 
-    fn settings(&mut self, stack: &SettingsStack, folder: &FilePath) {
-        let names_file = |key: &str| FILE_SETTINGS.contains(&key.split('[').next().unwrap_or(key));
-        let configurations = || stack.configurations.values();
-        let tables = configurations().flat_map(|own| &own.settings).chain(&stack.base);
-        let typed = tables.filter(|(key, _)| names_file(key)).map(|(_, value)| value.joined());
-        let assignments = configurations().flat_map(|own| &own.xcconfig).flat_map(|file| &file.assignments);
-        for text in typed.chain(assignments.filter(|it| names_file(&it.key)).map(|it| it.value.clone())) {
-            let text = text.trim_matches('"');
-            let is_root = |name: &str| {
-                matches!(
-                    name.trim_matches(['$', '(', ')', '{', '}']),
-                    "SRCROOT" | "SOURCE_ROOT" | "PROJECT_DIR"
-                )
-            };
-            let rest =
-                text.split_once('/').filter(|(first, _)| is_root(first)).map_or(text, |(_, rest)| rest);
-            self.paths([&folder.join(rest)]);
+    fn settings(&mut self, settings: &Evaluator) {
+        for name in FILE_SETTINGS.into_iter().filter(|name| settings.is_set(name)) {
+            self.paths(&settings.paths_in(name));
         }
     }
 

@@ -1,12 +1,12 @@
 //! The packages that Xcode resolves itself.
 
-use serde::Deserialize;
-
 use super::exactly_one;
 use super::files::Files;
 use super::manifests::Manifest;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
+use crate::base::log::OrLog;
 use crate::base::path::FilePath;
+use crate::base::pins;
 use crate::base::sorted;
 use crate::base::text;
 use crate::graph::{
@@ -128,58 +128,28 @@ fn version(text: &Text) -> Result<String, Diagnostic> {
     Ok(format!("{numbers}{}{suffix}", ".0".repeat(3 - parts)))
 }
 
-#[derive(Deserialize)]
-struct Resolved {
-    #[serde(default)]
-    pins: Vec<Pin>,
-}
-
-#[derive(Deserialize)]
-struct Pin {
-    identity: String,
-    state: PinState,
-}
-
-#[derive(Deserialize)]
-struct PinState {
-    revision: Option<String>,
-    version: Option<String>,
-}
-
 /// What Xcode will build, as far as the checkout says. Packages depend on each other in ways that
 /// only SwiftPM knows, so all of them count for each product.
 fn state(graph: &Graph, scan: &Scan) -> Result<Option<PackageState>, Diagnostic> {
-    let resolved = graph.package_pins();
-    let mut pins = Vec::new();
-    if resolved.absolute(&graph.root).exists() {
-        let file = text::read(&resolved.absolute(&graph.root), resolved.as_str())?;
-        // Xcode reports a file that it cannot read; here it only leaves the packages unpinned.
-        let Ok(Resolved { pins: found }) = serde_json::from_str(&file.text) else { return Ok(None) };
-        pins.extend(
-            found
-                .into_iter()
-                .filter_map(|pin| Some((pin.identity, pin.state.revision.or(pin.state.version)?))),
-        );
-    }
+    // Xcode reports a file that it cannot read; here it only leaves the packages unpinned.
+    let Some(pins) = pins::read(&graph.root, &graph.package_pins()).or_log("read the pins") else {
+        return Ok(None);
+    };
+    let pins: Vec<(String, String)> =
+        pins.into_iter().filter_map(|pin| Some((pin.identity, pin.revision.or(pin.version)?))).collect();
     let mut files: Vec<FilePath> = Vec::new();
     for package in &graph.packages {
         match &package.source {
             XcodePackageSource::Remote { url, .. } => {
-                let identity = url.trim_end_matches('/').trim_end_matches(".git").rsplit(['/', ':']).next();
-                if !pins
-                    .iter()
-                    .any(|(pinned, _)| identity.is_some_and(|name| name.eq_ignore_ascii_case(pinned)))
-                {
+                let identity = pins::identity_of(url);
+                if !pins.iter().any(|(pinned, _)| *pinned == identity) {
                     return Ok(None);
                 }
             }
             XcodePackageSource::Local(folder) => {
                 let found = scan.below(folder)?;
                 files.extend(
-                    found
-                        .into_iter()
-                        .map(|entry| entry.path)
-                        .filter(|path| path.name() != "Package.resolved"),
+                    found.into_iter().map(|entry| entry.path).filter(|path| path.name() != pins::FILE_NAME),
                 );
                 let manifest = folder.child("Package.swift");
                 let text = &text::read(&manifest.absolute(&graph.root), manifest.as_str())?.text;

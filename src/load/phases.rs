@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use super::files::{Files, last_of_each};
 use super::target::{is_build_input, resources};
 use crate::base::diagnostic::{Diagnostic, Located};
+use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::graph::{BuildableFolder, CopyFiles, Graph, ProjectId, Script, Target, When};
 use crate::manifest::{BuildableFolderSpec, CopyFilesSpec, ScriptSpec, Text};
-use crate::scan::{FileKind, Pattern};
+use crate::scan::Pattern;
 
 pub fn script(
     declared: &Located<ScriptSpec>,
@@ -17,16 +18,31 @@ pub fn script(
     project: ProjectId,
     files: &mut Files,
 ) -> Option<Script> {
-    let spec = &declared.value;
+    let ScriptSpec {
+        name,
+        when,
+        script,
+        script_path,
+        shell,
+        inputs: input_texts,
+        outputs,
+        input_file_lists,
+        output_file_lists,
+        dependency_file,
+        install_only,
+        always_run,
+        show_environment,
+    } = &declared.value;
+
     let is_xcodes = |text: &Text| text.value.starts_with('$');
     let spelled = |text: &Text, files: &Files| match is_xcodes(text) {
         true => text.value.clone(),
         false => graph.setting_path(project, &files.path(text)),
     };
     // A literal input may be another script's output, so it need not exist.
-    let exclusions = files.exclusions(&spec.inputs);
+    let exclusions = files.exclusions(input_texts);
     let mut inputs = Vec::new();
-    for text in spec.inputs.iter().filter(|text| !text.value.starts_with('!')) {
+    for text in input_texts.iter().filter(|text| !text.value.starts_with('!')) {
         if is_xcodes(text) || files.pattern(text).is_none_or(|pattern| pattern.is_literal()) {
             inputs.push(spelled(text, files));
         } else {
@@ -34,39 +50,39 @@ pub fn script(
             inputs.extend(paths.iter().map(|path| graph.setting_path(project, path)));
         }
     }
-    for list in
-        spec.input_file_lists.iter().chain(&spec.output_file_lists).filter(|text| !text.value.contains('$'))
-    {
+    for list in input_file_lists.iter().chain(output_file_lists).filter(|text| !text.value.contains('$')) {
         files.file(list);
     }
-    let body = files.script_body(&spec.script, &spec.script_path, &declared.at)?;
+    let body = files.script_body(script, script_path, &declared.at)?;
     let all = |texts: &[Text]| texts.iter().map(|text| spelled(text, files)).collect();
     Some(Script {
-        name: spec.name.clone().unwrap_or_else(|| "Run Script".into()),
-        when: spec.when.unwrap_or(When::Post),
+        name: name.clone().unwrap_or_else(|| "Run Script".into()),
+        when: when.unwrap_or(When::Post),
         body,
-        shell: spec.shell.clone().unwrap_or_else(|| "/bin/sh".into()),
+        shell: shell.clone().unwrap_or_else(|| "/bin/sh".into()),
         inputs,
-        outputs: all(&spec.outputs),
-        input_file_lists: all(&spec.input_file_lists),
-        output_file_lists: all(&spec.output_file_lists),
-        dependency_file: spec.dependency_file.as_ref().map(|text| spelled(text, files)),
-        install_only: spec.install_only.unwrap_or(false),
-        always_run: spec.always_run.unwrap_or(false),
-        show_environment: spec.show_environment.unwrap_or(true),
+        outputs: all(outputs),
+        input_file_lists: all(input_file_lists),
+        output_file_lists: all(output_file_lists),
+        dependency_file: dependency_file.as_ref().map(|text| spelled(text, files)),
+        install_only: install_only.unwrap_or(false),
+        always_run: always_run.unwrap_or(false),
+        show_environment: show_environment.unwrap_or(true),
     })
 }
 
 /// The products to copy are filled in with the dependencies.
 pub fn copy_files(spec: &CopyFilesSpec, files: &mut Files) -> CopyFiles {
+    let CopyFilesSpec { name, destination, subpath, files: file_specs, products: _, code_sign, install_only } =
+        spec;
     CopyFiles {
-        name: spec.name.clone().unwrap_or_else(|| "Copy Files".into()),
-        destination: spec.destination,
-        subpath: spec.subpath.clone().unwrap_or_default(),
-        files: resources(&spec.files, files, |_| true),
+        name: name.clone().unwrap_or_else(|| "Copy Files".into()),
+        destination: *destination,
+        subpath: subpath.clone().unwrap_or_default(),
+        files: resources(file_specs, files, |_| true),
         products: Vec::new(),
-        code_sign: spec.code_sign.unwrap_or(false),
-        install_only: spec.install_only.unwrap_or(false),
+        code_sign: code_sign.unwrap_or(false),
+        install_only: install_only.unwrap_or(false),
     }
 }
 
@@ -84,10 +100,17 @@ fn buildable_folder(
     target: &Target,
     outer: &mut Files,
 ) -> Option<BuildableFolder> {
-    let path = outer.directory(&spec.path)?;
+    let BuildableFolderSpec {
+        path: path_text,
+        exclude,
+        public_headers,
+        private_headers,
+        flags: flags_by_glob,
+    } = spec;
+    let path = outer.directory(path_text)?;
     let mut files = Files::new(outer.scan, &path, outer.diagnostics);
-    let found = files.check(&spec.path, files.scan.glob(&Pattern::literal(path.clone())))?;
-    let exclusions: Vec<Pattern> = spec.exclude.iter().filter_map(|text| files.exclusion(text)).collect();
+    let found = files.check(path_text, files.scan.glob(&Pattern::literal(path.clone())))?;
+    let exclusions: Vec<Pattern> = exclude.iter().filter_map(|text| files.exclusion(text)).collect();
     let is_excluded =
         |file: &FilePath| is_build_input(target, file) || exclusions.iter().any(|out| out.covers(file));
     let (excluded, members): (Vec<_>, Vec<_>) =
@@ -98,16 +121,16 @@ fn buildable_folder(
         let error =
             Diagnostic::error(format!("'{twice}' is in this buildable folder and is listed on its own too"));
         files.report(
-            error.at(&spec.path.at).help("Xcode would build it twice; drop it from 'sources' or 'resources'"),
+            error.at(&path_text.at).help("Xcode would build it twice; drop it from 'sources' or 'resources'"),
         );
     }
     let is_member = |file: &FilePath| members.binary_search(file).is_ok();
     let is_header = |file: &FilePath| FileKind::of(file) == FileKind::Header && is_member(file);
-    let public_headers = files.list(&spec.public_headers, is_header);
-    let mut private_headers = files.list(&spec.private_headers, is_header);
+    let public_headers = files.list(public_headers, is_header);
+    let mut private_headers = files.list(private_headers, is_header);
     private_headers.retain(|header| !public_headers.contains(header));
     let mut flags = BTreeMap::new();
-    for (glob, value) in &spec.flags {
+    for (glob, value) in flags_by_glob {
         let text = Text { value: glob.clone(), at: value.at.clone() };
         let selected = files.select(&text, &exclusions, |file| FileKind::of(file).compiles());
         flags.extend(selected.into_iter().filter(is_member).map(|file| (file, value.value.clone())));

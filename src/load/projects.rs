@@ -5,7 +5,7 @@ use super::manifests::Manifest;
 use super::xcconfig::XcConfigs;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::graph::{Configuration, Graph, Project, ProjectId, SettingsStack, overlay};
-use crate::manifest::{SettingsSpec, Text};
+use crate::manifest::{ProjectSpec, SettingsSpec, Text};
 use crate::scan::Scan;
 
 pub fn add_configurations(graph: &mut Graph, manifests: &[Manifest], diagnostics: &mut Diagnostics) {
@@ -67,7 +67,9 @@ pub fn add_projects(
     for (index, manifest) in manifests.iter().enumerate() {
         let spec = manifest.document.project.as_ref();
         let name = spec.and_then(|spec| spec.name.as_ref());
-        name.iter().for_each(|name| super::check_name("project", &name.value, &name.at, diagnostics));
+        if let Some(name) = name {
+            super::check_name("project", &name.value, &name.at, diagnostics);
+        }
         let fallback = if index == 0 { &graph.name } else { manifest.folder.name() };
         let mut project =
             Project::new(name.map_or(fallback, |name| &name.value).to_owned(), manifest.folder.clone());
@@ -82,10 +84,10 @@ pub fn add_projects(
             let (xcconfig, settings) = (own.value.xcconfig.as_ref(), &own.value.settings);
             add_configuration(&mut project.settings, name, xcconfig, settings, xcconfigs, &mut files);
         }
-        if let Some(spec) = spec {
-            project.additional_files = files.list(&spec.additional_files, |_| true);
-            project.known_regions.extend_from_slice(&spec.known_regions);
-            if let Some(region) = &spec.development_region {
+        if let Some(ProjectSpec { name: _, development_region, known_regions, additional_files }) = spec {
+            project.additional_files = files.list(additional_files, |_| true);
+            project.known_regions.extend_from_slice(known_regions);
+            if let Some(region) = development_region {
                 project.development_region.clone_from(&region.value);
             }
         }

@@ -18,25 +18,30 @@ pub struct SchemeLoader<'a, 'f> {
 
 impl SchemeLoader<'_, '_> {
     pub fn scheme(&mut self, name: &str, at: &Location, project: ProjectId, spec: &SchemeSpec) -> Scheme {
+        let SchemeSpec { build, run, test, profile, analyze, archive } = spec;
         super::check_name("scheme", name, at, self.files.diagnostics);
         let mut scheme = Scheme::new(name.to_owned(), Some(project));
-        if let Some(build) = &spec.build {
+        if let Some(build) = build {
             scheme.build = self.targets(&build.targets);
             scheme.build_hooks = self.hooks(&build.pre_actions, &build.post_actions);
         }
-        spec.run.iter().for_each(|run| self.run(&mut scheme, run));
-        spec.test.iter().for_each(|test| self.test(&mut scheme, test));
-        let profile = spec.profile.as_ref().and_then(|action| action.configuration.as_ref());
-        self.configure(&mut scheme.profile_configuration, profile);
-        let analyze = spec.analyze.as_ref().and_then(|action| action.configuration.as_ref());
+        if let Some(run) = run {
+            self.run(&mut scheme, run);
+        }
+        if let Some(test) = test {
+            self.test(&mut scheme, test);
+        }
+        let profiled = profile.as_ref().and_then(|action| action.configuration.as_ref());
+        self.configure(&mut scheme.profile_configuration, profiled);
+        let analyze = analyze.as_ref().and_then(|action| action.configuration.as_ref());
         self.configure(&mut scheme.analyze_configuration, analyze);
-        if let Some(archive) = &spec.archive {
+        if let Some(archive) = archive {
             self.configure(&mut scheme.archive_configuration, archive.configuration.as_ref());
             scheme.archive_hooks = self.hooks(&archive.pre_actions, &archive.post_actions);
         }
         scheme.run.target = scheme.run.target.or(scheme.build.first().copied());
         scheme.build.extend(scheme.run.target.filter(|target| !scheme.build.contains(target)));
-        if spec.build.is_none() && spec.run.is_none() && spec.test.is_none() {
+        if build.is_none() && run.is_none() && test.is_none() {
             let warning =
                 Diagnostic::warning(format!("the scheme '{name}' builds nothing, so it is not written"));
             self.files.report(warning.at(at).code("empty-scheme"));
@@ -45,17 +50,41 @@ impl SchemeLoader<'_, '_> {
     }
 
     fn run(&mut self, scheme: &mut Scheme, spec: &RunSpec) {
+        let RunSpec {
+            target,
+            configuration,
+            arguments,
+            environment,
+            language,
+            region,
+            storekit,
+            pre_actions,
+            post_actions,
+        } = spec;
         let run = &mut scheme.run;
-        run.target = spec.target.as_ref().and_then(|name| self.target(name));
-        self.configure(&mut run.configuration, spec.configuration.as_ref());
-        run.launch = launch(&spec.arguments, &spec.environment, &spec.language, &spec.region);
-        run.storekit = spec.storekit.as_ref().and_then(|text| self.files.file(text));
-        run.hooks = self.hooks(&spec.pre_actions, &spec.post_actions);
+        run.target = target.as_ref().and_then(|name| self.target(name));
+        self.configure(&mut run.configuration, configuration.as_ref());
+        run.launch = launch(arguments, environment, language, region);
+        run.storekit = storekit.as_ref().and_then(|text| self.files.file(text));
+        run.hooks = self.hooks(pre_actions, post_actions);
     }
 
     fn test(&mut self, scheme: &mut Scheme, spec: &TestSpec) {
+        let TestSpec {
+            targets,
+            plans,
+            configuration,
+            coverage,
+            coverage_targets,
+            arguments,
+            environment,
+            language,
+            region,
+            pre_actions,
+            post_actions,
+        } = spec;
         let test = &mut scheme.test;
-        for testable in &spec.targets {
+        for testable in targets {
             let Some(target) = self.target(&testable.target) else { continue };
             if !self.graph[target].product().is_some_and(Product::is_test) {
                 let error = Diagnostic::error(format!("'{}' is not a test target", testable.target.value));
@@ -68,12 +97,12 @@ impl SchemeLoader<'_, '_> {
                 skipped_tests: testable.skip.clone(),
             });
         }
-        test.plans = spec.plans.iter().filter_map(|text| self.plan(text)).collect();
-        self.configure(&mut test.configuration, spec.configuration.as_ref());
-        test.coverage_targets = self.targets(&spec.coverage_targets);
-        test.coverage = spec.coverage.unwrap_or(!spec.coverage_targets.is_empty());
-        test.launch = launch(&spec.arguments, &spec.environment, &spec.language, &spec.region);
-        test.hooks = self.hooks(&spec.pre_actions, &spec.post_actions);
+        test.plans = plans.iter().filter_map(|text| self.plan(text)).collect();
+        self.configure(&mut test.configuration, configuration.as_ref());
+        test.coverage_targets = self.targets(coverage_targets);
+        test.coverage = coverage.unwrap_or(!coverage_targets.is_empty());
+        test.launch = launch(arguments, environment, language, region);
+        test.hooks = self.hooks(pre_actions, post_actions);
     }
 
     fn plan(&mut self, text: &Text) -> Option<TestPlan> {

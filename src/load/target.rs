@@ -4,15 +4,18 @@ use super::files::{Files, last_of_each};
 use super::xcconfig::XcConfigs;
 use super::{condition, exactly_one, phases, projects};
 use crate::base::diagnostic::{Diagnostic, Located, Location};
+use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::base::text;
 use crate::graph::{
-    Graph, Header, ModelVersions, ModuleMap, Platform, PlatformSet, PlistSource, Product, Project, ProjectId,
-    Resource, Source, Target, Visibility,
+    Evaluator, Graph, Header, ModelVersions, ModuleMap, Platform, PlatformSet, PlistSource, Product,
+    ProjectId, Resource, Source, Target, Visibility,
 };
-use crate::manifest::{FILE_NAME, HeadersSpec, PlistSpec, ResourceSpec, SourceSpec, TargetSpec, Text};
-use crate::scan::{self, FileKind, Pattern};
+use crate::manifest::{
+    FILE_NAME, HeadersSpec, PlistSpec, ResourceSpec, SourceSpec, TargetConfigurationSpec, TargetSpec, Text,
+};
+use crate::scan::{self, Pattern};
 
 pub struct Declared<'a> {
     pub name: &'a str,
@@ -23,47 +26,72 @@ pub struct Declared<'a> {
 
 /// `None` if the target lacks a key that it cannot do without.
 pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &mut Files) -> Option<Target> {
-    let Declared { name, spec, .. } = declared;
+    let Declared { name, at, project: _, spec } = *declared;
+    // Taken apart without `..`, so that a new key does not compile until it is lowered.
+    let TargetSpec {
+        // Applied already, or read by `identity`.
+        template: _,
+        product: _,
+        product_name: _,
+        bundle_id: _,
+        platforms: _,
+        sources: source_specs,
+        resources: resource_specs,
+        headers: header_spec,
+        module_map: module_map_key,
+        bridging_header,
+        info_plist,
+        entitlements,
+        settings,
+        configurations,
+        scripts,
+        copy_files,
+        buildable_folders,
+        additional_files,
+        hash_inputs,
+        bundle_accessor,
+        // These belong to the node.
+        dependencies: _,
+        tags: _,
+    } = spec;
     let mut target = identity(declared, graph, files)?;
-    target.settings.base = spec.settings.0.clone();
-    for (configuration, own) in &spec.configurations {
-        files.diagnostics.ok(projects::configuration(graph, configuration, &own.at));
-        let (xcconfig, settings) = (own.value.xcconfig.as_ref(), &own.value.settings);
+
+    target.settings.base = settings.0.clone();
+    for (configuration, layer) in configurations {
+        files.diagnostics.ok(projects::configuration(graph, configuration, &layer.at));
+        let TargetConfigurationSpec { xcconfig, settings } = &layer.value;
         projects::add_configuration(
             &mut target.settings,
             configuration,
-            xcconfig,
+            xcconfig.as_ref(),
             settings,
             xcconfigs,
             files,
         );
     }
-    target.info_plist = plist(spec.info_plist.as_ref(), files);
-    target.entitlements = plist(spec.entitlements.as_ref(), files);
-    target.bridging_header = spec.bridging_header.as_ref().and_then(|text| files.file(text));
-    let map = spec
-        .module_map
-        .clone()
-        .or_else(|| module_map_setting(&mut target, &graph[declared.project], declared.at, files));
+    target.info_plist = plist(info_plist.as_ref(), files);
+    target.entitlements = plist(entitlements.as_ref(), files);
+    target.bridging_header = bridging_header.as_ref().and_then(|text| files.file(text));
+    let map = module_map_key.clone().or_else(|| module_map_setting(graph, name, &mut target, at, files));
 
-    let mut headers = sources(&mut target, &spec.sources, files);
-    headers.extend(spec.headers.iter().flat_map(|spec| listed_headers(spec, files)));
+    let mut headers = sources(&mut target, source_specs, files);
+    headers.extend(header_spec.iter().flat_map(|spec| listed_headers(spec, files)));
     headers.sort_by_key(|header| std::cmp::Reverse(header.visibility));
     target.headers = last_of_each(headers, |header| &header.path);
-    target.resources = resources(&spec.resources, files, |path| is_resource(&target, path));
-    target.buildable_folders = phases::buildable_folders(&spec.buildable_folders, &target, files);
-    target.module_map = map.and_then(|text| module_map(&text, name, &mut target, files));
-    target.exported_header_folders = exported_header_folders(&target);
-    target.scripts = spec
-        .scripts
-        .iter()
-        .filter_map(|script| phases::script(script, graph, target.project, files))
-        .collect();
-    target.copy_files = spec.copy_files.iter().map(|phase| phases::copy_files(phase, files)).collect();
-    target.additional_files = files.list(&spec.additional_files, |_| true);
-    target.hash_inputs = files.inputs(&spec.hash_inputs);
-    target.app_icon = target.product.is_app().then(|| app_icon(&target, files)).flatten();
-    target.bundle_accessor = spec.bundle_accessor.unwrap_or(true);
+    target.resources = resources(resource_specs, files, |path| is_resource(&target, path));
+    target.buildable_folders = phases::buildable_folders(buildable_folders, &target, files);
+    target.module_map = map.and_then(|text| module_map(graph, &text, name, &mut target, files));
+    target.exported_header_folders = exported_header_folders(graph, name, &target);
+
+    target.scripts =
+        scripts.iter().filter_map(|script| phases::script(script, graph, target.project, files)).collect();
+    target.copy_files = copy_files.iter().map(|phase| phases::copy_files(phase, files)).collect();
+    target.additional_files = files.list(additional_files, |_| true);
+    target.hash_inputs = files.inputs(hash_inputs);
+    if target.product.is_app() {
+        target.app_icon = app_icon(&target, files);
+    }
+    target.bundle_accessor = bundle_accessor.unwrap_or(true);
     Some(target)
 }
 
@@ -79,9 +107,9 @@ fn identity(declared: &Declared, graph: &Graph, files: &mut Files) -> Option<Tar
     require(spec.product.is_none(), "product", "\"framework\"");
     let product = spec.product.as_ref()?.value;
     require(spec.platforms.is_none() && product != Product::Macro, "platforms", "{ ios = \"17.0\" }");
-    spec.product_name
-        .iter()
-        .for_each(|text| super::check_name("product", &text.value, &text.at, files.diagnostics));
+    if let Some(text) = &spec.product_name {
+        super::check_name("product", &text.value, &text.at, files.diagnostics);
+    }
 
     let mut target =
         Target::new(project, product, spec.product_name.as_ref().map_or(name, |text| &text.value).into());
@@ -110,16 +138,34 @@ fn plist(spec: Option<&PlistSpec>, files: &mut Files) -> Option<PlistSource> {
 }
 
 /// `MODULEMAP_FILE` means the same as `module-map`, if it plainly names a file.
-fn module_map_setting(target: &mut Target, project: &Project, at: &Location, files: &Files) -> Option<Text> {
-    let value = target.settings.base.get("MODULEMAP_FILE")?.joined();
-    let path = project.resolve(&value).filter(|path| !value.is_empty() && !path.is_absolute())?;
-    files.scan.find(&path).ok()?;
+fn module_map_setting(
+    graph: &Graph,
+    name: &str,
+    target: &mut Target,
+    at: &Location,
+    files: &Files,
+) -> Option<Text> {
+    // Only a setting in the manifest can be taken out, so that Xcode does not act on it as well.
+    target.settings.base.get("MODULEMAP_FILE")?;
+    let in_each = graph
+        .configurations
+        .iter()
+        .map(|each| Evaluator::of_target(graph, name, target, &each.name).paths_in("MODULEMAP_FILE"));
+    let [paths] = &sorted(in_each)[..] else { return None };
+    let [path] = &paths[..] else { return None };
+    files.scan.find(path).ok()?;
     let text = Text { value: format!("//{path}"), at: at.clone() };
     target.settings.base.remove("MODULEMAP_FILE");
     Some(text)
 }
 
-fn module_map(text: &Text, name: &str, target: &mut Target, files: &mut Files) -> Option<ModuleMap> {
+fn module_map(
+    graph: &Graph,
+    text: &Text,
+    name: &str,
+    target: &mut Target,
+    files: &mut Files,
+) -> Option<ModuleMap> {
     let path = files.file(text)?;
     let map = files.diagnostics.ok(text::read(&path.absolute(files.scan.root()), path.as_str()))?;
     let declares = |line: &str| line.split_whitespace().take(2).eq(["framework", "module"]);
@@ -130,9 +176,9 @@ fn module_map(text: &Text, name: &str, target: &mut Target, files: &mut Files) -
             .split(|c: char| c.is_whitespace() || "{[".contains(c))
             .filter(|word| !word.is_empty())
             .collect();
-        if target.has_swift() && words.windows(2).any(|pair| pair == ["module", &target.module_name()]) {
-            target.mapped.append("OTHER_SWIFT_FLAGS", ["-import-underlying-module".to_owned()]);
-        }
+        let module = graph.module_name_of(name, target);
+        target.imports_underlying_module =
+            target.has_swift() && words.windows(2).any(|pair| pair == ["module", &module]);
         return Some(ModuleMap::Plain(path));
     }
     if !target.product.is_framework() {
@@ -147,16 +193,16 @@ fn module_map(text: &Text, name: &str, target: &mut Target, files: &mut Files) -
 fn sources(target: &mut Target, specs: &[SourceSpec], files: &mut Files) -> Vec<Header> {
     let exclusions = files.exclusions(specs.iter().map(|spec| &spec.glob));
     let (mut sources, mut headers) = (Vec::new(), Vec::new());
-    for spec in specs {
-        let platforms = condition(spec.platforms.as_ref(), files.diagnostics);
-        let selected = files.select(&spec.glob, &exclusions, |path| FileKind::of(path) != FileKind::Other);
+    for SourceSpec { glob, flags, platforms } in specs {
+        let platforms = condition(platforms.as_ref(), files.diagnostics);
+        let selected = files.select(glob, &exclusions, |path| FileKind::of(path) != FileKind::Other);
         sources.reserve(selected.len());
         for path in selected {
             if FileKind::of(&path) == FileKind::Header {
                 headers.push(Header { path, visibility: Visibility::Unlisted });
             } else {
-                let model = model(&path, &spec.glob, files);
-                sources.push(Source { path, flags: spec.flags.as_deref().map(Into::into), platforms, model });
+                let model = model(&path, glob, files);
+                sources.push(Source { path, flags: flags.as_deref().map(Into::into), platforms, model });
             }
         }
     }
@@ -171,11 +217,9 @@ fn model(path: &FilePath, text: &Text, files: &mut Files) -> Option<Box<ModelVer
 }
 
 fn listed_headers(spec: &HeadersSpec, files: &mut Files) -> Vec<Header> {
-    let lists = [
-        (&spec.public, Visibility::Public),
-        (&spec.private, Visibility::Private),
-        (&spec.project, Visibility::Project),
-    ];
+    let HeadersSpec { public, private, project } = spec;
+    let lists =
+        [(public, Visibility::Public), (private, Visibility::Private), (project, Visibility::Project)];
     let mut headers = Vec::new();
     for (texts, visibility) in lists {
         let paths = files.list(texts, |path| FileKind::of(path) == FileKind::Header);
@@ -185,7 +229,7 @@ fn listed_headers(spec: &HeadersSpec, files: &mut Files) -> Vec<Header> {
 }
 
 /// A framework carries its public headers. For a library, consumers search where they lie.
-fn exported_header_folders(target: &Target) -> Vec<FilePath> {
+fn exported_header_folders(graph: &Graph, name: &str, target: &Target) -> Vec<FilePath> {
     let map = match &target.module_map {
         Some(ModuleMap::Plain(path)) => Some(path),
         _ if target.product.is_library() => None,
@@ -196,7 +240,7 @@ fn exported_header_folders(target: &Target) -> Vec<FilePath> {
     let mut folders: Vec<FilePath> =
         listed.map(|header| &header.path).chain(synchronized).map(FilePath::parent).collect();
     // With `include/Name/a.h`, consumers write `<Name/a.h>`.
-    let module = target.module_name();
+    let module = graph.module_name_of(name, target);
     let outer = folders.iter().filter(|folder| folder.name() == module).map(FilePath::parent);
     let outer: Vec<FilePath> = outer
         .filter(|outer| outer.name() == "include" || map.is_some_and(|map| map.parent() == *outer))
@@ -249,9 +293,9 @@ pub fn resources(
 ) -> Vec<Resource> {
     let exclusions: Vec<Pattern> = files.exclusions(specs.iter().filter_map(|spec| spec.value.glob.as_ref()));
     let mut resources = Vec::new();
-    for Located { value: spec, at } in specs {
-        let platforms = condition(spec.platforms.as_ref(), files.diagnostics);
-        match files.diagnostics.ok(exactly_one([("glob", &spec.glob), ("folder", &spec.folder)], at)) {
+    for Located { value: ResourceSpec { glob, folder, platforms }, at } in specs {
+        let platforms = condition(platforms.as_ref(), files.diagnostics);
+        match files.diagnostics.ok(exactly_one([("glob", glob), ("folder", folder)], at)) {
             Some(("folder", text)) => {
                 resources.extend(files.directory(text).map(|path| Resource {
                     folder: true,

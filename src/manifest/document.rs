@@ -107,103 +107,11 @@ table! {
         script: Option<Text>,
     }
 
-    /// A package that Xcode resolves: a `path`, or a `url` with exactly one requirement.
-    pub struct PackageSpec {
-        /// The repository of a remote package.
-        url: Option<Text>,
-        /// The folder of a local package.
-        path: Option<Text>,
-        /// This version, up to the next major one.
-        from: Option<Text>,
-        /// This version, up to the next minor one.
-        up_to_next_minor: Option<Text>,
-        /// Two versions: the lowest allowed, and the first that is not.
-        range: Option<Located<Vec<Text>>>,
-        /// Exactly this version.
-        exact: Option<Text>,
-        /// The tip of this branch.
-        branch: Option<Text>,
-        /// This commit.
-        revision: Option<Text>,
-        /// The products it supplies. Needed only where several packages leave that unclear.
-        products: Vec<String>,
-    }
-
-    /// The packages that forge builds and caches as targets.
-    pub struct ExternalSpec {
-        /// The folder of Package.swift. By default the workspace root.
-        path: Option<Text>,
-        /// SwiftPM's scratch folder. By default `.build` beside Package.swift.
-        scratch_path: Option<Text>,
-        /// The product type of libraries that leave the choice open. By default `static-framework`.
-        product: Option<Located<Product>>,
-        /// Product types by the name of a package's target or product.
-        products: Named<Located<Product>>,
-        /// Build settings for every package's project.
-        settings: SettingsSpec,
-        /// Build settings by the name of a package's target.
-        target_settings: Named<SettingsSpec>,
-    }
-
-    /// The binary cache.
-    pub struct CacheSpec {
-        /// The profile that `generate` uses when nothing else chooses one.
-        default_profile: Option<Text>,
-        /// The configuration that binaries are built and hashed for. By default Debug.
-        default_configuration: Option<Text>,
-        /// Custom profiles.
-        profiles: Named<ProfileSpec>,
-        /// A cache that the team shares.
-        remote: Option<RemoteSpec>,
-    }
-
-    /// Which targets may be replaced by binaries.
-    pub struct ProfileSpec {
-        /// What is allowed before the lists apply. By default `only-external`.
-        base: Option<ProfileBase>,
-        /// Also allow these targets.
-        targets: Vec<Text>,
-        /// Also allow the targets with these tags.
-        tags: Vec<Text>,
-        /// Never replace these: target names, or `tag:NAME`.
-        except: Vec<Text>,
-        /// Whether what a listed target depends on counts as listed.
-        include_dependencies: Option<bool>,
-    }
-
-    /// A remote cache. Its secrets come from the environment only.
-    pub struct RemoteSpec {
-        /// `s3://bucket/prefix`, `https://…`, `http://…` or `file:///…`.
-        url: Option<Text>,
-        /// Whether `cache warm` and `test` upload their results.
-        push: Option<bool>,
-    }
-
     /// Findings that `forge lint` should accept. Each entry is `Module` or `Target:Module`.
     pub struct LintSpec {
         /// Imports that need no declared dependency.
         allow_undeclared: Vec<Text>,
         /// Dependencies that need no import.
         allow_unused: Vec<Text>,
-    }
-}
-
-/// The built-in cache profiles, which are also what custom ones start from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ProfileBase {
-    OnlyExternal,
-    AllPossible,
-    None,
-}
-
-impl ProfileBase {
-    pub const ALL: [Self; 3] = [Self::OnlyExternal, Self::AllPossible, Self::None];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::OnlyExternal => "only-external",
-            Self::AllPossible => "all-possible",
-            Self::None => "none",
-        }
     }
 }

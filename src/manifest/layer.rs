@@ -56,7 +56,9 @@ impl<T: Layer> Layer for Option<T> {
     }
 
     fn substitute(&mut self, name: &str) {
-        self.iter_mut().for_each(|value| value.substitute(name));
+        if let Some(value) = self {
+            value.substitute(name);
+        }
     }
 }
 
@@ -66,7 +68,9 @@ impl<T: Layer> Layer for Vec<T> {
     }
 
     fn substitute(&mut self, name: &str) {
-        self.iter_mut().for_each(|value| value.substitute(name));
+        for value in self.iter_mut() {
+            value.substitute(name);
+        }
     }
 }
 
@@ -80,7 +84,9 @@ impl<T: Layer> Layer for Named<T> {
     }
 
     fn substitute(&mut self, name: &str) {
-        self.values_mut().for_each(|value| value.substitute(name));
+        for value in self.values_mut() {
+            value.substitute(name);
+        }
     }
 }
 
@@ -96,7 +102,9 @@ impl Layers<'_> {
         }
         let (first, rest) = layers.split_first()?;
         let mut spec = (*first).clone();
-        rest.iter().for_each(|later| spec.merge(later));
+        for later in rest.iter() {
+            spec.merge(later);
+        }
         spec.substitute(name);
         Some(spec)
     }

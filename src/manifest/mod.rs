@@ -1,6 +1,8 @@
 //! TOML to typed values with spans; defaults and templates. Knows nothing of Xcode.
 
+mod cache;
 mod document;
+mod external;
 mod layer;
 mod parse;
 mod read;
@@ -11,6 +13,9 @@ mod target;
 mod values;
 
 use self::table::table;
-pub use self::{document::*, layer::Layers, parse::*, schema::json_schema, scheme::*, target::*, values::*};
+pub use self::{
+    cache::*, document::*, external::*, layer::Layers, parse::*, schema::json_schema, scheme::*, target::*,
+    values::*,
+};
 use crate::base::diagnostic::Located;
 use crate::graph::{Destination, Link, Linkage, PackageProductKind, Platform, Product, Variant, When};

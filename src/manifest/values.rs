@@ -71,7 +71,7 @@ keywords! {
     PackageProductKind, "kind", PackageProductKind::ALL.map(|it| (it.name(), it));
     ProfileBase, "base", ProfileBase::ALL.map(|it| (it.name(), it));
     Variant, "variant", [("debug", Variant::Debug), ("release", Variant::Release)];
-    When, "time", [("pre", When::Pre), ("post", When::Post)];
+    When, "value for 'when'", [("pre", When::Pre), ("post", When::Post)];
 }
 
 impl<T: Keyword> Read for T {

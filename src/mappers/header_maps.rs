@@ -6,22 +6,22 @@ use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::effects::Effect;
-use crate::graph::{BinaryForm, Graph, Node, Presence, Target, Visibility, quote_word};
+use crate::graph::{
+    BinaryForm, FileRole, Graph, Node, NodeId, NodeMap, Presence, Target, Visibility, quote_word,
+};
 
 pub fn keep_headers_includable(graph: &mut Graph, context: &Context) -> Vec<Effect> {
-    let mut includes = vec![false; graph.projects.len()];
-    for (_, target) in
-        graph.targets().filter(|(id, target)| graph[*id].is_in_project() && may_include(target))
-    {
-        // Packages are built without header maps.
-        includes[target.project.index()] = graph[target.project].package.is_none();
-    }
-    if !includes.contains(&true) {
+    // Packages are built without header maps.
+    let includers = graph
+        .targets()
+        .filter(|&(id, _)| graph[id].is_in_project() && !graph.is_from_package(id) && may_include(graph, id));
+    let projects = sorted(includers.map(|(_, target)| target.project));
+    if projects.is_empty() {
         return Vec::new();
     }
-    let gone = graph
-        .targets()
-        .filter(|(id, target)| !graph[*id].is_in_project() && includes[target.project.index()]);
+    let gone = graph.targets().filter(|(id, target)| {
+        !graph[*id].is_in_project() && projects.binary_search(&target.project).is_ok()
+    });
     let shown: Vec<_> = gone
         .flat_map(|(id, target)| {
             let node = &graph[id];
@@ -31,32 +31,29 @@ pub fn keep_headers_includable(graph: &mut Graph, context: &Context) -> Vec<Effe
         })
         .collect();
     for (project, path) in shown {
-        graph.projects[project.index()].additional_files.push(path);
+        graph[project].additional_files.push(path);
     }
 
     let visible = context.visible(graph);
-    let installed: Vec<Vec<String>> = graph.nodes.iter().map(|node| installed_folders(graph, node)).collect();
+    let installed = NodeMap::new(graph, |id| installed_folders(graph, &graph[id]));
     patch_targets(graph, |graph, id, target, patch| {
-        let uses_map = [&target.settings, &graph[target.project].settings]
-            .iter()
-            .find_map(|stack| stack.base.get("USE_HEADERMAP"))
-            .is_none_or(|value| value.joined() != "NO");
-        if uses_map && may_include(target) {
-            let in_project = visible[id.index()]
-                .iter()
-                .filter(|found| graph[found.node].project() == Some(target.project));
-            let folders = sorted(in_project.flat_map(|found| &installed[found.node.index()]));
+        let uses_map =
+            || graph.settings_in_each(id).any(|settings| settings.flag("USE_HEADERMAP", true) != Some(false));
+        if may_include(graph, id) && uses_map() {
+            let in_project =
+                visible[id].iter().filter(|found| graph[found.node].project() == Some(target.project));
+            let folders = sorted(in_project.flat_map(|found| &installed[found.node]));
             patch.append("USER_HEADER_SEARCH_PATHS", folders.into_iter().map(|folder| quote_word(folder)));
         }
     })
 }
 
-fn may_include(target: &Target) -> bool {
-    let bridges =
-        target.bridging_header.is_some() || target.settings.base.contains_key("SWIFT_OBJC_BRIDGING_HEADER");
-    bridges
+fn may_include(graph: &Graph, id: NodeId) -> bool {
+    let Some(target) = graph[id].target() else { return false };
+    target.bridging_header.is_some()
         || !target.headers.is_empty()
         || target.member_files().any(|path| FileKind::of(path) == FileKind::CFamily)
+        || graph.settings_in_each(id).any(|settings| settings.is_set("SWIFT_OBJC_BRIDGING_HEADER"))
 }
 
 /// A replaced framework's module is made of its own copies of its headers, so those are the ones to use.
@@ -81,14 +78,9 @@ fn installed_folders(graph: &Graph, node: &Node) -> Vec<String> {
 }
 
 fn headers(target: &Target) -> impl Iterator<Item = (&FilePath, Visibility)> {
-    let synchronized = target.buildable_folders.iter().flat_map(|folder| {
-        folder.files.iter().map(|path| match path {
-            _ if folder.public_headers.contains(path) => (path, Visibility::Public),
-            _ if folder.private_headers.contains(path) => (path, Visibility::Private),
-            _ => (path, Visibility::Project),
-        })
+    let shown = target.files().into_iter().filter(|file| {
+        file.role.is_shown()
+            && (matches!(file.role, FileRole::Header(_)) || FileKind::of(file.path) == FileKind::Header)
     });
-    let shown = target.additional_files.iter().map(|path| (path, Visibility::Unlisted));
-    let listed = target.headers.iter().map(|header| (&header.path, header.visibility));
-    listed.chain(synchronized.chain(shown).filter(|(path, _)| FileKind::of(path) == FileKind::Header))
+    shown.map(|file| (file.path, file.role.visibility()))
 }

@@ -16,7 +16,7 @@ pub fn load_macros(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let visible = context.visible(graph);
     patch_targets(graph, |graph, id, target, patch| {
         let mut everywhere = Vec::new();
-        for found in &visible[id.index()] {
+        for found in &visible[id] {
             let node = &graph[found.node];
             let Some(plugin) = node.target().filter(|other| is_macro(other)) else { continue };
             let path = match node.binary() {
@@ -24,7 +24,7 @@ pub fn load_macros(graph: &mut Graph, context: &Context) -> Vec<Effect> {
                 // Where macOS products go, whichever platform is being built for.
                 None => format!("$(BUILD_DIR)/$(CONFIGURATION)/{}", plugin.file_name()),
             };
-            let element = quote_word(&format!("{path}#{}", plugin.module_name()));
+            let element = quote_word(&format!("{path}#{}", graph.module_name(found.node)));
             // Xcode makes each plugin an input of the compiler, so it may be named only where it is built.
             match found.platforms.covers(target.platform_set()) {
                 true => everywhere.push(element),

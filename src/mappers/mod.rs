@@ -20,8 +20,8 @@ pub use self::focus::kept_by_focus;
 pub use self::resource_bundles::split_resource_bundles;
 use crate::effects::Effect;
 use crate::graph::{
-    Graph, Linking, NodeId, NodeKind, Platform, PlatformSet, PlistSource, Presence, Settings, Source, Target,
-    Use, is_testing_sdk,
+    Graph, Linking, NodeId, NodeKind, NodeMap, Platform, PlatformSet, PlistSource, Presence, Settings,
+    Source, Target, Use, is_testing_sdk,
 };
 
 type Pass = fn(&mut Graph, &Context) -> Vec<Effect>;
@@ -42,12 +42,17 @@ const PASSES: [Pass; 9] = [
 pub struct Context<'a> {
     order: &'a [NodeId],
     linking: &'a Linking,
-    /// By node index: what focus and the cache have decided.
-    presence: &'a [Presence],
-    visible: OnceLock<Vec<Vec<Use>>>,
+    /// What focus and the cache have decided.
+    presence: &'a NodeMap<Presence>,
+    visible: OnceLock<NodeMap<Vec<Use>>>,
 }
 
-pub fn map(graph: &mut Graph, order: &[NodeId], linking: &Linking, presence: &[Presence]) -> Vec<Effect> {
+pub fn map(
+    graph: &mut Graph,
+    order: &[NodeId],
+    linking: &Linking,
+    presence: &NodeMap<Presence>,
+) -> Vec<Effect> {
     let context = Context { order, linking, presence, visible: OnceLock::new() };
     PASSES.iter().flat_map(|pass| pass(graph, &context)).collect()
 }
@@ -55,7 +60,7 @@ pub fn map(graph: &mut Graph, order: &[NodeId], linking: &Linking, presence: &[P
 impl Context<'_> {
     /// The nodes below a target that its compiler has to be told about. Modules that the workspace
     /// builds are left out: Xcode finds those in its products folder.
-    fn visible(&self, graph: &Graph) -> &[Vec<Use>] {
+    fn visible(&self, graph: &Graph) -> &NodeMap<Vec<Use>> {
         self.visible.get_or_init(|| {
             let compiles =
                 |id: NodeId| graph[id].is_in_project() && graph[id].target().is_some_and(Target::has_code);
@@ -78,8 +83,8 @@ impl Context<'_> {
 struct Patch {
     settings: Settings,
     appended: Vec<(&'static str, Vec<String>)>,
-    /// The same for one SDK: its name, the key and the elements.
-    appended_by_sdk: BTreeSet<(&'static str, &'static str, Vec<String>)>,
+    /// The same under a condition such as `[sdk=macosx*]`: the condition, the key and the elements.
+    conditional: BTreeSet<(String, &'static str, Vec<String>)>,
     sources: Vec<Source>,
     info_plist: Option<PlistSource>,
     entitlements: Option<PlistSource>,
@@ -94,7 +99,7 @@ impl Patch {
     /// Appends one argument, which may be several elements, only when building for these platforms.
     fn append_on(&mut self, platforms: PlatformSet, key: &'static str, elements: &[String]) {
         let sdks = platforms.iter().flat_map(Platform::sdks);
-        self.appended_by_sdk.extend(sdks.map(|&sdk| (sdk, key, elements.to_vec())));
+        self.conditional.extend(sdks.map(|sdk| (format!("[sdk={sdk}*]"), key, elements.to_vec())));
     }
 }
 
@@ -122,9 +127,11 @@ fn patch_targets(
     for (id, mut patch) in patches {
         let Some(target) = graph[id].target_mut() else { continue };
         target.mapped.settings.append(&mut patch.settings);
-        patch.appended.into_iter().for_each(|(key, elements)| target.mapped.append(key, elements));
-        for (sdk, key, elements) in patch.appended_by_sdk {
-            target.mapped.append(format!("{key}[sdk={sdk}*]"), elements);
+        for (key, elements) in patch.appended {
+            target.mapped.append(key, elements);
+        }
+        for (condition, key, elements) in patch.conditional {
+            target.mapped.append(format!("{key}{condition}"), elements);
         }
         for source in patch.sources {
             let at = target.sources.partition_point(|other| other.path < source.path);

@@ -8,7 +8,10 @@ use crate::base::derived::MODULE_MAPS;
 use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::effects::Effect;
-use crate::graph::{Graph, ModuleMap, NodeId, PlatformSet, Presence, Target, identifier, quote_word, quoted};
+use crate::graph::{
+    Graph, HeaderFolder, ModuleMap, NodeId, NodeMap, NodeSet, PlatformSet, Presence, Target, identifier,
+    quote_word, quoted,
+};
 
 const FOLDER: &str = MODULE_MAPS.folder;
 
@@ -19,12 +22,15 @@ pub fn exports_headers(target: &Target) -> bool {
 
 pub fn expose_modules(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let visible = context.visible(graph);
-    let exports: Vec<Exports> = graph.ids().map(|id| Exports::of(graph, id)).collect();
+    let exports = NodeMap::new(graph, |id| Exports::of(graph, id));
     let mut effects = patch_targets(graph, |graph, id, target, patch| {
-        let own = &exports[id.index()];
+        if target.imports_underlying_module {
+            patch.append("OTHER_SWIFT_FLAGS", ["-import-underlying-module".to_owned()]);
+        }
+        let own = &exports[id];
         let mut below: Vec<&Exports> = Vec::new();
-        for found in &visible[id.index()] {
-            match &exports[found.node.index()] {
+        for found in &visible[id] {
+            match &exports[found.node] {
                 theirs if theirs.is_empty() => {}
                 theirs if is_conditional_binary(graph, target, found) => {
                     theirs.expose_on(found.platforms, graph, target, patch)
@@ -34,16 +40,24 @@ pub fn expose_modules(graph: &mut Graph, context: &Context) -> Vec<Effect> {
         }
         let spelled = |path: &FilePath| quote_word(&graph.setting_path(target.project, path));
         // Its own headers come first, so that a dependency's of the same name cannot shadow them.
+        let searched = searched_already(graph, id, &below);
         let others = sorted(below.iter().flat_map(|found| &found.header_folders));
-        let others = others.into_iter().filter(|folder| !target.exported_header_folders.contains(folder));
+        let others = others
+            .into_iter()
+            .filter(|folder| !target.exported_header_folders.contains(folder) && !searched.contains(folder));
         patch.append("HEADER_SEARCH_PATHS", target.exported_header_folders.iter().chain(others).map(spelled));
+        for HeaderFolder { path, condition } in
+            below.iter().flat_map(|found| &found.conditional_header_folders)
+        {
+            patch.conditional.insert((condition.clone(), "HEADER_SEARCH_PATHS", vec![spelled(path)]));
+        }
         patch.append(
             "SWIFT_INCLUDE_PATHS",
             sorted(below.iter().flat_map(|found| &found.swift_folder)).into_iter().map(spelled),
         );
         if own.module.is_some() {
             // Its own headers are included as text, and Xcode makes no second module of them.
-            patch.append("OTHER_CFLAGS", [format!("-fmodule-name={}", target.module_name())]);
+            patch.append("OTHER_CFLAGS", [format!("-fmodule-name={}", graph.module_name(id))]);
             patch.settings.insert("DEFINES_MODULE".into(), "NO".into());
         }
         let own_module = own.module.as_ref().filter(|_| target.has_swift());
@@ -53,12 +67,12 @@ pub fn expose_modules(graph: &mut Graph, context: &Context) -> Vec<Effect> {
         }
     });
     let is_used = |id: NodeId| !matches!(graph[id].presence, Presence::Pruned);
-    let mut used: Vec<bool> = graph.ids().map(is_used).collect();
-    visible.iter().flatten().for_each(|found| used[found.node.index()] = true);
+    let mut used = NodeSet::matching(graph, is_used);
+    used.extend(visible.values().flatten().map(|found| found.node));
     effects.extend(
         graph
             .targets()
-            .filter(|(id, _)| used[id.index()])
+            .filter(|(id, _)| used.contains(*id))
             .filter_map(|(id, target)| generated_map(graph, id, target)),
     );
     effects.extend(owns(graph, FOLDER, MODULE_MAPS.patterns));
@@ -71,6 +85,8 @@ struct Exports {
     /// The name and the map of its Clang module.
     module: Option<(String, FilePath)>,
     header_folders: Vec<FilePath>,
+    /// Those for only some configurations or SDKs.
+    conditional_header_folders: Vec<HeaderFolder>,
     swift_folder: Option<FilePath>,
 }
 
@@ -89,7 +105,13 @@ impl Exports {
             exports.module = map.map(|map| (identifier(name), map));
         }
         if let Some(target) = graph[id].target() {
-            exports.header_folders.extend(graph.exported_header_folders(target));
+            for folder in graph.exported_header_folders(id) {
+                if folder.condition.is_empty() {
+                    exports.header_folders.push(folder.path);
+                } else {
+                    exports.conditional_header_folders.push(folder);
+                }
+            }
             let map = match &target.module_map {
                 Some(ModuleMap::Plain(path)) => Some(path.clone()),
                 Some(ModuleMap::UmbrellaHeader(_) | ModuleMap::UmbrellaFolder(_)) => {
@@ -97,7 +119,7 @@ impl Exports {
                 }
                 Some(ModuleMap::Framework(_)) | None => None,
             };
-            exports.module = map.map(|map| (target.module_name(), map));
+            exports.module = map.map(|map| (graph.module_name(id), map));
         }
         exports
     }
@@ -118,8 +140,20 @@ impl Exports {
     }
 
     fn is_empty(&self) -> bool {
-        self.module.is_none() && self.header_folders.is_empty() && self.swift_folder.is_none()
+        self.module.is_none()
+            && self.header_folders.is_empty()
+            && self.conditional_header_folders.is_empty()
+            && self.swift_folder.is_none()
     }
+}
+
+/// The folders that a target searches in every build without forge's help.
+fn searched_already(graph: &Graph, id: NodeId, dependencies: &[&Exports]) -> Vec<FilePath> {
+    if dependencies.is_empty() || !graph.settings_in_each(id).all(|it| it.is_set("HEADER_SEARCH_PATHS")) {
+        return Vec::new();
+    }
+    let always = graph.searched_header_folders(id).into_iter().filter(|folder| folder.condition.is_empty());
+    always.map(|folder| folder.path).collect()
 }
 
 fn add_dependencies_map(
@@ -151,6 +185,6 @@ fn generated_map(graph: &Graph, id: NodeId, target: &Target) -> Option<Effect> {
         ModuleMap::Plain(_) | ModuleMap::Framework(_) => return None,
     };
     let umbrella = quoted(path.absolute(&graph.root).as_str());
-    let text = format!("module {} {{\n    {keyword} {umbrella}\n    export *\n}}\n", target.module_name());
+    let text = format!("module {} {{\n    {keyword} {umbrella}\n    export *\n}}\n", graph.module_name(id));
     Some(Effect::file(generated_path(graph, id, target), text))
 }

@@ -6,26 +6,26 @@ use rustc_hash::FxHashMap;
 use super::{Context, Patch, owns, patch_targets};
 use crate::base::derived::{ENTITLEMENTS, INFO_PLISTS};
 use crate::effects::Effect;
-use crate::graph::{Graph, Node, NodeId, Platform, PlatformSet, PlistSource, Product, Target, substitute};
+use crate::graph::{Graph, NodeId, Platform, PlatformSet, PlistSource, Product, Target};
 
 pub fn write_plists(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let mut parents: FxHashMap<NodeId, NodeId> = FxHashMap::default();
     let mut ids: Vec<NodeId> =
-        graph.ids().filter(|id| !context.linking.parts[id.index()].nested.is_empty()).collect();
+        graph.ids().filter(|&id| !context.linking.parts[id].nested.is_empty()).collect();
     graph.sort_by_name(&mut ids);
     for &id in ids.iter().rev() {
-        parents.extend(context.linking.parts[id.index()].nested.iter().map(|part| (part.node, id)));
+        parents.extend(context.linking.parts[id].nested.iter().map(|part| (part.node, id)));
     }
     let mut effects = patch_targets(graph, |graph, id, target, patch| {
         let (derived, name) = (graph[target.project].derived(), &graph[id].name);
         let own_keys = match &target.info_plist {
             Some(PlistSource::Keys(keys)) => Some(keys.clone()),
-            None if graph.gets_default_info_plist(target) => Some(Dictionary::new()),
+            None if graph.gets_default_info_plist(id) => Some(Dictionary::new()),
             _ => None,
         };
         if let Some(own_keys) = own_keys {
             let parent = parents.get(&id).filter(|_| is_watch_app(target));
-            let companion = parent.and_then(|&parent| companion_id(graph, &graph[parent], patch));
+            let companion = parent.and_then(|&parent| companion_id(graph, target, parent, patch));
             let mut keys = default_keys(target, companion);
             keys.extend(own_keys);
             let path = derived.child(INFO_PLISTS.folder).child(&format!("{name}-Info.plist"));
@@ -58,15 +58,10 @@ fn is_watch_app(target: &Target) -> bool {
 }
 
 /// A watch app installs only if it names its iPhone app's bundle id, which a beta often changes.
-fn companion_id(graph: &Graph, parent: &Node, patch: &mut Patch) -> Option<String> {
+fn companion_id(graph: &Graph, watch_app: &Target, parent: NodeId, patch: &mut Patch) -> Option<String> {
     const KEY: &str = "COMPANION_APP_BUNDLE_IDENTIFIER";
-    let app = parent.target()?;
     let id_in = |configuration: &str| {
-        let value = |key, default| app.settings.seen_from_outside(key, default, &parent.name, configuration);
-        let name = value("PRODUCT_NAME", &app.product_name);
-        let label = name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "-");
-        let id = substitute(&value("PRODUCT_BUNDLE_IDENTIFIER", &app.bundle_id), "PRODUCT_NAME", &name);
-        substitute(&id, "PRODUCT_NAME:rfc1034identifier", &label)
+        graph.setting_seen_from(watch_app.project, parent, "PRODUCT_BUNDLE_IDENTIFIER", configuration)
     };
     let ids: Vec<String> = graph.configurations.iter().map(|each| id_in(&each.name)).collect();
     if ids.iter().all(|id| *id == ids[0]) {
@@ -79,14 +74,7 @@ fn companion_id(graph: &Graph, parent: &Node, patch: &mut Patch) -> Option<Strin
 }
 
 fn default_keys(target: &Target, companion: Option<String>) -> Dictionary {
-    let package_type = match target.product {
-        product if !product.is_wrapper() => return Dictionary::new(),
-        Product::App | Product::AppClip => "APPL",
-        Product::Framework | Product::StaticFramework => "FMWK",
-        Product::Bundle | Product::UnitTests | Product::UiTests => "BNDL",
-        Product::SystemExtension => "SYSX",
-        _ => "XPC!",
-    };
+    let Some(package_type) = target.product.traits().package_type else { return Dictionary::new() };
     let mut keys = Dictionary::new();
     let mut set = |key: &str, value: Value| _ = keys.insert(key.to_owned(), value);
     set("CFBundleDevelopmentRegion", "$(DEVELOPMENT_LANGUAGE)".into());

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::graph::{
-    ConfigurationSettings, CopyFiles, Destination, Edge, Graph, Node, NodeId, NodeKind, Product, Project,
-    Resource, Script, Setting, Settings, Source, Target, When, identifier, overlay,
+    ConfigurationSettings, CopyFiles, Destination, Edge, Graph, Node, NodeId, NodeKind, Product, Resource,
+    Script, Setting, Settings, Source, Target, When, identifier, overlay,
 };
 
 const BUNDLE_SETTINGS: [(&str, &str); 5] = [
@@ -46,7 +46,9 @@ pub fn split_resource_bundles(graph: &mut Graph) {
             name += "_Resources";
         }
         let bundle_id = NodeId(graph.nodes.len() as u32);
-        let home = graph[project].clone();
+        let scripts = graph[id].target().into_iter().flat_map(|target| &target.scripts);
+        let movable: Vec<MovableScript> =
+            scripts.map(|script| MovableScript::of(graph, id, script)).collect();
         // A script that moves to the bundle may need a tool built first.
         let is_tool = |edge: &&Edge| {
             matches!(graph[edge.to].product(), Some(Product::Aggregate | Product::CommandLineTool))
@@ -59,7 +61,7 @@ pub fn split_resource_bundles(graph: &mut Graph) {
         owner.resource_bundle = Some(bundle_id);
         let mut bundle = Target { resource_owner: Some(id), ..move_resources(owner, &name) };
         share_settings(owner, &mut bundle);
-        move_generating_scripts(&home, owner, &mut bundle);
+        move_generating_scripts(movable, owner, &mut bundle);
         let dependencies = if bundle.scripts.is_empty() { Vec::new() } else { tools };
         graph.add(Node { origin, dependencies, ..Node::new(name, NodeKind::Target(Box::new(bundle))) });
     }
@@ -160,17 +162,38 @@ fn share_settings(owner: &Target, bundle: &mut Target) {
     bundle.settings.base.extend(base);
 }
 
+/// One of the owner's scripts, as it would have to be in the bundle.
+struct MovableScript {
+    script: Script,
+    outputs: Vec<FilePath>,
+}
+
+impl MovableScript {
+    fn of(graph: &Graph, owner: NodeId, script: &Script) -> Self {
+        let outputs = script.outputs.iter().flat_map(|text| graph.paths_in_each(owner, text)).collect();
+        let mut script = script.clone();
+        let Script { inputs, outputs: spelled_outputs, input_file_lists, output_file_lists, .. } =
+            &mut script;
+        for text in [inputs, spelled_outputs, input_file_lists, output_file_lists].into_iter().flatten() {
+            *text = graph.text_seen_from_project(owner, text);
+        }
+        Self { script, outputs }
+    }
+}
+
 /// The bundle is built before its owner, so a script that writes a resource has to run there.
-fn move_generating_scripts(project: &Project, owner: &mut Target, bundle: &mut Target) {
+fn move_generating_scripts(movable: Vec<MovableScript>, owner: &mut Target, bundle: &mut Target) {
     let overlaps =
         |output: &FilePath, path: &FilePath| output.below(path).is_some() || path.below(output).is_some();
     let is_resource =
-        |output: FilePath| bundle.resources.iter().any(|resource| overlaps(&output, &resource.path));
-    let writes_resource = |script: &mut Script| {
-        script.when == When::Pre
-            && script.outputs.iter().filter_map(|output| project.resolve(output)).any(is_resource)
-    };
-    bundle.scripts = owner.scripts.extract_if(.., writes_resource).collect();
+        |output: &FilePath| bundle.resources.iter().any(|resource| overlaps(output, &resource.path));
+    for (script, moved) in std::mem::take(&mut owner.scripts).into_iter().zip(movable) {
+        if script.when == When::Pre && moved.outputs.iter().any(is_resource) {
+            bundle.scripts.push(moved.script);
+        } else {
+            owner.scripts.push(script);
+        }
+    }
     if !bundle.scripts.is_empty() {
         bundle.hash_inputs = owner.hash_inputs.clone();
     }

@@ -77,7 +77,9 @@ fn drop_references(value: &mut Value, gone: &FxHashSet<&str>) {
     match value {
         Value::Array(items) => {
             items.retain(|item| !dangles(item));
-            items.iter_mut().for_each(|item| drop_references(item, gone));
+            for item in items.iter_mut() {
+                drop_references(item, gone);
+            }
         }
         Value::Object(fields) => {
             fields.retain(|_, field| !dangles(field));

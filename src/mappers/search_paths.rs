@@ -8,8 +8,8 @@ use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::effects::Effect;
 use crate::graph::{
-    Binary, BinaryForm, Graph, Linkage, NodeId, NodeKind, Product, Target, Use, is_testing_sdk, quote_word,
-    quoted,
+    Binary, BinaryForm, Graph, Linkage, NodeId, NodeKind, NodeMap, Product, Target, Use, is_testing_sdk,
+    quote_word, quoted,
 };
 
 const FOLDER: &str = SEARCH_PATHS.folder;
@@ -25,16 +25,17 @@ struct Place<'a> {
 
 pub fn add_search_paths(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let visible = context.visible(graph);
-    let binaries: Vec<Option<Binary>> = graph.nodes.iter().map(|node| node.binary().cloned()).collect();
-    let places: Vec<Option<Place>> = binaries
-        .iter()
-        .map(|binary| binary.as_ref().map(|binary| Place { binary, folder: binary.path.parent() }))
-        .collect();
+    let binaries = NodeMap::new(graph, |id| graph[id].binary().cloned());
+    let places = NodeMap::new(graph, |id| {
+        binaries[id].as_ref().map(|binary| Place { binary, folder: binary.path.parent() })
+    });
     let mut effects = patch_targets(graph, |graph, id, target, patch| {
-        let uses = visible[id.index()].iter().chain(&target.mapped.wiring.links);
+        let uses = visible[id].iter().chain(&target.mapped.wiring.links);
         let (conditional, everywhere): (Vec<&Use>, Vec<&Use>) =
             uses.partition(|found| is_conditional_binary(graph, target, found));
-        conditional.into_iter().for_each(|found| add_conditional_paths(graph, target, found, patch));
+        for found in conditional {
+            add_conditional_paths(graph, target, found, patch);
+        }
         let reached = sorted(everywhere.iter().map(|found| found.node));
         if reached
             .iter()
@@ -46,7 +47,7 @@ pub fn add_search_paths(graph: &mut Graph, context: &Context) -> Vec<Effect> {
                 ["$(PLATFORM_DIR)/Developer/Library/Frameworks".to_owned()],
             );
         }
-        let reached: Vec<&Place> = reached.iter().filter_map(|id| places[id.index()].as_ref()).collect();
+        let reached: Vec<&Place> = reached.iter().filter_map(|&id| places[id].as_ref()).collect();
         let spelled = |folder: &FilePath| quote_word(&graph.setting_path(target.project, folder));
         let folders = |wanted: &dyn Fn(&Binary) -> bool| {
             sorted(reached.iter().filter(|place| wanted(place.binary)).map(|place| &place.folder))

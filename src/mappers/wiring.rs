@@ -14,7 +14,7 @@ pub fn wire(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let targets: Vec<_> = graph.targets().filter(|(id, _)| graph[*id].is_in_project()).collect();
     let wired: Vec<(NodeId, Wiring)> = targets
         .into_par_iter()
-        .map(|(id, target)| (id, wiring(graph, context, id, target, &visible[id.index()])))
+        .map(|(id, target)| (id, wiring(graph, context, id, target, &visible[id])))
         .collect();
     for (id, wiring) in wired {
         if let Some(target) = graph[id].target_mut() {
@@ -25,9 +25,11 @@ pub fn wire(graph: &mut Graph, context: &Context) -> Vec<Effect> {
 }
 
 fn wiring(graph: &Graph, context: &Context, id: NodeId, target: &Target, visible: &[Use]) -> Wiring {
-    let parts = &context.linking.parts[id.index()];
+    let parts = &context.linking.parts[id];
     let unused = |mut uses: Vec<Use>, lists: &[&Vec<Use>]| {
-        lists.iter().for_each(|list| subtract(&mut uses, list));
+        for list in lists.iter() {
+            subtract(&mut uses, list);
+        }
         uses
     };
     let visible_where = |wanted: &dyn Fn(NodeId) -> bool| {
@@ -83,7 +85,7 @@ fn direct(graph: &Graph, context: &Context, id: NodeId, target: &Target) -> Vec<
             matches!(&node.kind, NodeKind::Package(product) if product.kind == PackageProductKind::Plugin);
         let mut platforms = target.platform_set() & edge.platforms;
         // A part is built only where it is carried. A tool that is carried nowhere serves a script.
-        if let Role::Nested { platforms: carried, .. } = context.linking.roles[edge.to.index()]
+        if let Role::Nested { platforms: carried, .. } = context.linking.roles[edge.to]
             && !(platforms & carried).is_empty()
             && node.product() != Some(Product::CommandLineTool)
         {

@@ -14,5 +14,3 @@ pub use core_data::model_versions;
 pub use glob::Pattern;
 pub use includes::{Include, includes_in};
 pub use walk::{Entry, EntryKind, Scan, ScanError};
-
-pub use crate::base::kinds::{FileKind, is_opaque_folder};

@@ -191,7 +191,8 @@ impl Scan {
 
     /// Like [`Self::find_optional`], for a path from a tool that ignores letter case.
     pub fn locate(&self, typed: &FilePath) -> Result<Option<Entry>, Diagnostic> {
-        match self.find_optional(typed) {
+        let inside = typed.below(&FilePath::new(self.root().as_str())).map(FilePath::new);
+        match self.find_optional(inside.as_ref().unwrap_or(typed)) {
             Err(ScanError::WrongCase { actual, .. }) => self.find_optional(&actual),
             found => found,
         }

@@ -14,6 +14,8 @@ use super::installed::state::{Resolved, State};
 use super::layout::{Layout, MANIFEST};
 use super::manifest::Manifest;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::log::Logged;
+use crate::base::log::OrLog;
 use crate::base::path::FilePath;
 use crate::base::text;
 use crate::manifest::ExternalSpec;
@@ -43,7 +45,8 @@ impl Installer {
         let verb = if update { "update" } else { "resolve" };
         let mut command = self.swift_package(&self.layout.package);
         command.arg("--scratch-path").arg(self.layout.absolute(&self.layout.scratch));
-        let status = command.args(options).arg(verb).stdout(io::stderr()).status().map_err(cannot_start)?;
+        let status =
+            command.args(options).arg(verb).stdout(io::stderr()).logged().status().map_err(cannot_start)?;
         if status.success() {
             return Ok(());
         }
@@ -91,7 +94,7 @@ impl Installer {
             .map_err(|error| Diagnostic::error(format!("cannot make a temporary folder: {error}")))?;
         let mut command = self.swift_package(folder);
         command.arg("--scratch-path").arg(scratch.path()).arg("dump-package").stdin(Stdio::null());
-        let output = command.output().map_err(cannot_start)?;
+        let output = command.logged().output().map_err(cannot_start)?;
         if !output.status.success() {
             let said = String::from_utf8_lossy(&output.stderr);
             let message = format!("`swift package dump-package` failed for {path}:\n{}", said.trim_end());
@@ -141,7 +144,7 @@ impl Installer {
         let mut places = Utf8Path::new(inside).ancestors().map(|place| scratch.join(place));
         if let Some(link) = places.find(|place| place.is_symlink() && !place.exists()) {
             // If it stays, SwiftPM says so.
-            let _ = std::fs::remove_file(link);
+            std::fs::remove_file(link).or_log("remove a dangling link");
         }
     }
 }

@@ -1,15 +1,15 @@
 //! What every file needs to know about the nodes and projects, worked out once.
 
 use super::id::Id;
-use crate::graph::{Graph, Node, NodeId, NodeKind, Project, ProjectId, Target};
+use crate::graph::{Graph, Node, NodeId, NodeKind, NodeMap, Project, ProjectId, ProjectMap, Target};
 
 pub struct Catalog<'g> {
     pub graph: &'g Graph,
     /// The projects that are written: the root's, then the rest by path.
     pub projects: Vec<ProjectId>,
-    project_ids: Vec<Id>,
-    members: Vec<Vec<NodeId>>,
-    entries: Vec<Entry>,
+    project_ids: ProjectMap<Id>,
+    members: ProjectMap<Vec<NodeId>>,
+    entries: NodeMap<Entry>,
 }
 
 /// How output refers to one node.
@@ -26,25 +26,24 @@ pub struct Entry {
 
 impl<'g> Catalog<'g> {
     pub fn new(graph: &'g Graph) -> Self {
-        let mut entries: Vec<Entry> = graph.nodes.iter().map(|node| Entry::new(graph, node)).collect();
+        let mut entries = NodeMap::new(graph, |id| Entry::new(graph, &graph[id]));
         let mut by_name: Vec<NodeId> = graph.ids().collect();
-        by_name.sort_unstable_by_key(|&id| (&graph[id].name, entries[id.index()].key));
+        by_name.sort_unstable_by_key(|&id| (&graph[id].name, entries[id].key));
 
-        let mut members = vec![Vec::new(); graph.projects.len()];
+        let mut members: ProjectMap<_> = graph.project_ids().map(|_| Vec::new()).collect();
         for (rank, &id) in by_name.iter().enumerate() {
-            entries[id.index()].rank = rank as u32;
+            entries[id].rank = rank as u32;
             let node = &graph[id];
             let Some(project) = node.project().filter(|_| node.is_in_project()) else { continue };
-            members[project.index()].push(id);
+            members[project].push(id);
             for nested in node.target().iter().flat_map(|target| &target.mapped.wiring.nested) {
-                entries[nested.node.index()].container.get_or_insert(id);
+                entries[nested.node].container.get_or_insert(id);
             }
         }
 
         let project_ids = graph.projects.iter().map(project_id).collect();
         let mut catalog = Self { graph, projects: Vec::new(), project_ids, members, entries };
-        let all = (0..graph.projects.len() as u32).map(ProjectId);
-        catalog.projects = all.filter(|&id| catalog.is_written(id)).collect();
+        catalog.projects = graph.project_ids().filter(|&id| catalog.is_written(id)).collect();
         catalog.projects.sort_by_cached_key(|&id| (id != ProjectId::ROOT, graph[id].bundle()));
         catalog
     }
@@ -56,7 +55,7 @@ impl<'g> Catalog<'g> {
 
     /// The targets and foreign builds that the project builds, by name.
     pub fn members(&self, project: ProjectId) -> &[NodeId] {
-        &self.members[project.index()]
+        &self.members[project]
     }
 
     /// The members that are not foreign builds.
@@ -65,12 +64,12 @@ impl<'g> Catalog<'g> {
     }
 
     pub fn entry(&self, node: NodeId) -> &Entry {
-        &self.entries[node.index()]
+        &self.entries[node]
     }
 
     /// The id of the project's root object, from which its other ids descend.
     pub fn project_id(&self, project: ProjectId) -> Id {
-        self.project_ids[project.index()]
+        self.project_ids[project]
     }
 
     /// The id of a target or foreign build in its own project.

@@ -8,6 +8,7 @@ use std::time::Duration;
 use camino::Utf8Path;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::log::Logged;
 
 const POLL: Duration = Duration::from_millis(25);
 const SHOWN_LINES: usize = 20;
@@ -22,7 +23,7 @@ pub fn run_logged(
 ) -> io::Result<ExitStatus> {
     let file = File::create(log)?;
     let mut reader = BufReader::new(File::open(log)?);
-    let mut child = command.stdout(file.try_clone()?).stderr(file).spawn()?;
+    let mut child = command.stdout(file.try_clone()?).stderr(file).logged().spawn()?;
     let mut line = Vec::new();
     loop {
         if let Some(status) = child.try_wait()? {

@@ -11,10 +11,10 @@ use camino::Utf8PathBuf;
 use tokio::sync::Semaphore;
 
 use super::failure::{Failure, Kind};
-use super::layout::{Blob, MAX_POINTER_SIZE, Shelf};
-use super::meter::Meter;
+use super::layout::{Blob, MAX_POINTER_SIZE, ObjectKind};
+use super::stall::TransferStats;
 use super::{folder, http};
-use crate::hash::Digest;
+use crate::base::digest::Digest;
 
 const PAUSES: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(400)];
 pub const CHUNK: usize = 256 << 10;
@@ -40,7 +40,7 @@ impl Upload {
     }
 
     /// Counts each chunk as moved when it is taken.
-    pub fn chunks(self, meter: Arc<Meter>) -> impl Iterator<Item = io::Result<Vec<u8>>> {
+    pub fn chunks(self, stats: Arc<TransferStats>) -> impl Iterator<Item = io::Result<Vec<u8>>> {
         let size = self.size();
         (0..size).step_by(CHUNK).map(move |start| {
             let mut chunk = vec![0; (size - start).min(CHUNK as u64) as usize];
@@ -49,7 +49,7 @@ impl Upload {
                 Self::Bytes(bytes) => chunk.copy_from_slice(&bytes[start as usize..][..length]),
                 Self::File(file, _) => file.read_exact_at(&mut chunk, start)?,
             }
-            meter.moved(length);
+            stats.moved(length);
             Ok(chunk)
         })
     }
@@ -63,7 +63,12 @@ pub enum Download {
 
 impl Download {
     /// Stops as soon as there is more than `limit`, so no remote can fill the disk or the memory.
-    pub async fn save(mut self, to: &mut impl Write, limit: u64, meter: &Meter) -> Result<(), Failure> {
+    pub async fn save(
+        mut self,
+        to: &mut impl Write,
+        limit: u64,
+        stats: &TransferStats,
+    ) -> Result<(), Failure> {
         let mut left = limit;
         loop {
             let chunk = match &mut self {
@@ -74,7 +79,7 @@ impl Download {
             let too_long = || Failure::new(Kind::Damaged, "it is longer than it should be");
             left = left.checked_sub(chunk.len() as u64).ok_or_else(too_long)?;
             to.write_all(&chunk)?;
-            meter.moved(chunk.len());
+            stats.moved(chunk.len());
         }
     }
 }
@@ -82,7 +87,7 @@ impl Download {
 /// A backend, opened for one batch of transfers.
 pub struct Link<'a> {
     channel: Channel<'a>,
-    pub meter: Arc<Meter>,
+    pub stats: Arc<TransferStats>,
     workers: Semaphore,
 }
 
@@ -99,18 +104,18 @@ impl<'a> Link<'a> {
         };
         // Unpacking waits for the disk too, but a thread for every transfer would only cost memory.
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Ok(Self { channel, meter: Arc::default(), workers: Semaphore::new(cores + 4) })
+        Ok(Self { channel, stats: Arc::default(), workers: Semaphore::new(cores + 4) })
     }
 
     /// The blob that the remote has on record for a key.
-    pub async fn pointer(&self, shelf: Shelf, key: &Digest) -> Result<Option<Blob>, Failure> {
-        let name = shelf.pointer_name(key);
+    pub async fn pointer(&self, kind: ObjectKind, key: &Digest) -> Result<Option<Blob>, Failure> {
+        let name = kind.pointer_name(key);
         self.attempt(async || {
             let Some(download) = self.get(&name).await? else { return Ok(None) };
             let mut bytes = Vec::new();
-            download.save(&mut bytes, MAX_POINTER_SIZE, &self.meter).await?;
+            download.save(&mut bytes, MAX_POINTER_SIZE, &self.stats).await?;
             let foreign = || Failure::new(Kind::Damaged, "the answer is not forge's record of that hash");
-            shelf.read_pointer(key, &bytes).map(Some).ok_or_else(foreign)
+            kind.read_pointer(key, &bytes).map(Some).ok_or_else(foreign)
         })
         .await
     }
@@ -123,14 +128,14 @@ impl<'a> Link<'a> {
             if file.stream_position()? > 0 {
                 file.set_len(0).and_then(|()| file.rewind())?;
             }
-            download.save(&mut file, blob.size, &self.meter).await.map(|()| true)
+            download.save(&mut file, blob.size, &self.stats).await.map(|()| true)
         })
         .await
     }
 
     /// Whether the remote has both a key's pointer and its blob, without downloading the blob.
-    pub async fn has(&self, shelf: Shelf, key: &Digest) -> Result<bool, Failure> {
-        let Some(blob) = self.pointer(shelf, key).await? else { return Ok(false) };
+    pub async fn has(&self, kind: ObjectKind, key: &Digest) -> Result<bool, Failure> {
+        let Some(blob) = self.pointer(kind, key).await? else { return Ok(false) };
         self.attempt(async || match &self.channel {
             Channel::Folder(root) => folder::has(root, &blob.name(), blob.size).await,
             Channel::Http(connection) => connection.has(&blob.name(), blob.size).await,
@@ -139,11 +144,17 @@ impl<'a> Link<'a> {
     }
 
     /// The blob goes first, so that no reader finds a pointer to nothing.
-    pub async fn upload(&self, shelf: Shelf, key: &Digest, blob: Blob, body: Upload) -> Result<(), Failure> {
+    pub async fn upload(
+        &self,
+        kind: ObjectKind,
+        key: &Digest,
+        blob: Blob,
+        body: Upload,
+    ) -> Result<(), Failure> {
         self.put(&blob.name(), body).await?;
-        self.put(&shelf.pointer_name(key), Upload::Bytes(shelf.write_pointer(key, blob))).await?;
+        self.put(&kind.pointer_name(key), Upload::Bytes(kind.write_pointer(key, blob))).await?;
         // A sign-in page in front of the server says "OK" to anything. Keys may be write-only, though.
-        match self.pointer(shelf, key).await {
+        match self.pointer(kind, key).await {
             Ok(None) | Err(Failure { kind: Kind::Damaged, .. }) => {
                 Err(Failure::new(Kind::Lasting, "it accepted the upload but did not keep it")
                     .help("check that the URL is the cache's, and that no sign-in page is in the way"))
@@ -152,15 +163,15 @@ impl<'a> Link<'a> {
         }
     }
 
-    /// Runs work of this machine's on another thread, while the remote's allowance stands still.
+    /// Runs work of this machine's on another thread, while the remote's budget stands still.
     pub async fn locally<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {
         let _worker = self.workers.acquire().await;
-        self.meter.working.fetch_add(1, Relaxed);
+        self.stats.working.fetch_add(1, Relaxed);
         let outcome = tokio::task::spawn_blocking(work).await;
-        self.meter.working.fetch_sub(1, Relaxed);
+        self.stats.working.fetch_sub(1, Relaxed);
         outcome.map_err(io::Error::other)?
     }
 
@@ -173,8 +184,8 @@ impl<'a> Link<'a> {
 
     async fn put(&self, name: &str, body: Upload) -> Result<(), Failure> {
         self.attempt(async || match &self.channel {
-            Channel::Folder(root) => folder::put(root, name, body.clone(), self.meter.clone()).await,
-            Channel::Http(connection) => connection.put(name, &body, &self.meter).await,
+            Channel::Folder(root) => folder::put(root, name, body.clone(), self.stats.clone()).await,
+            Channel::Http(connection) => connection.put(name, &body, &self.stats).await,
         })
         .await
     }
@@ -184,9 +195,13 @@ impl<'a> Link<'a> {
         loop {
             let outcome = request().await;
             match (outcome.as_ref().map_err(|failure| failure.kind), pauses.next()) {
-                (Err(Kind::Transient), Some(pause)) => tokio::time::sleep(pause).await,
+                (Err(Kind::Transient), Some(pause)) => {
+                    let reason = outcome.err().map(|failure| failure.reason).unwrap_or_default();
+                    tracing::debug!("trying again in {pause:?}: {reason}");
+                    tokio::time::sleep(pause).await;
+                }
                 (Ok(_) | Err(Kind::DeniedOrMissing), _) => {
-                    self.meter.answered();
+                    self.stats.answered();
                     return outcome;
                 }
                 _ => return outcome,

@@ -7,9 +7,9 @@ use futures_util::{StreamExt, future, stream};
 
 use super::backend::Link;
 use super::failure::{Failure, Kind};
-use super::meter::Allowance;
-use super::{Patience, Progress, Remote};
-use crate::hash::Digest;
+use super::stall::StallBudget;
+use super::{Progress, Remote, StallTimeout};
+use crate::base::digest::Digest;
 
 /// Each job has a socket and a few files open, and macOS allows a process 256 by default.
 const JOBS: usize = 32;
@@ -30,7 +30,7 @@ impl Remote {
     pub(super) fn run<T>(
         &self,
         keys: impl IntoIterator<Item = Digest>,
-        patience: Patience,
+        stall_timeout: StallTimeout,
         progress: &dyn Progress,
         job: impl AsyncFn(&Link, Digest) -> Result<T, Failure>,
     ) -> Batch<T> {
@@ -42,10 +42,10 @@ impl Remote {
             return batch;
         }
         let mut start = || {
-            let allowance = Allowance::new(patience, self.timeout);
+            let budget = StallBudget::new(stall_timeout, self.timeout);
             let link = Link::open(&self.backend)?;
             let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-            let driven = runtime.block_on(batch.drive(&link, &keys, allowance, progress, &job));
+            let driven = runtime.block_on(batch.drive(&link, &keys, budget, progress, &job));
             // A thread may be stuck on a name server or a share for much longer than anyone will wait.
             runtime.shutdown_background();
             driven
@@ -63,7 +63,7 @@ impl<T> Batch<T> {
         &mut self,
         link: &Link<'_>,
         keys: &[Digest],
-        mut allowance: Allowance,
+        mut budget: StallBudget,
         progress: &dyn Progress,
         job: &impl AsyncFn(&Link, Digest) -> Result<T, Failure>,
     ) -> Result<(), Failure> {
@@ -80,10 +80,10 @@ impl<T> Batch<T> {
                 }
                 Err(_) => {}
             }
-            progress.update(done, keys.len(), link.meter.bytes());
+            progress.update(done, keys.len(), link.stats.bytes());
             // Time in which this process did not get to run is not the remote's either.
             let waited = std::mem::replace(&mut last, Instant::now()).elapsed().min(4 * TICK);
-            if done < keys.len() && !allowance.spend(waited, &link.meter) {
+            if done < keys.len() && !budget.spend(waited, &link.stats) {
                 return Err(Failure::new(Kind::Lasting, "it is too slow, or does not answer")
                     .help("to wait longer, set FORGE_REMOTE_TIMEOUT to a number of seconds"));
             }

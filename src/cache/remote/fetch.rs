@@ -5,11 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::backend::Link;
 use super::failure::{Failure, Kind};
-use super::layout::{Blob, Shelf};
-use super::{Fetched, Found, Patience, Progress, Remote, Silent};
+use super::layout::{Blob, ObjectKind};
+use super::{Fetched, Found, Progress, Remote, Silent, StallTimeout};
 use crate::base::diagnostic::{Diagnostic, short_list};
+use crate::base::digest::Digest;
+use crate::base::log::OrLog;
 use crate::cache::store::{Entry, Store};
-use crate::hash::Digest;
 
 impl Remote {
     /// Downloads into the store whichever of `wanted`, each a key and its target's name, are there.
@@ -17,17 +18,17 @@ impl Remote {
         &self,
         store: &Store,
         wanted: &[(Digest, String)],
-        patience: Patience,
+        stall_timeout: StallTimeout,
         progress: &dyn Progress,
     ) -> Fetched {
         let job = async |link: &Link, key| {
             let fetched = fetch_entry(link, store, key).await;
             if matches!(fetched, Err(Failure { kind: Kind::Damaged, .. })) {
-                store.suspect(&key);
+                store.mark_remote_damaged(&key);
             }
             fetched
         };
-        let (found, warning) = self.read(wanted, patience, progress, job);
+        let (found, warning) = self.read(wanted, stall_timeout, progress, job);
         let bytes = found.values().map(|(_, bytes)| bytes).sum();
         Fetched { entries: found.into_iter().map(|(key, (entry, _))| (key, entry)).collect(), bytes, warning }
     }
@@ -35,17 +36,22 @@ impl Remote {
     /// Which of these entries the remote has. Downloads none, so cannot know if one is damaged.
     pub fn contains(&self, keys: &[Digest]) -> Found {
         let wanted: Vec<_> = keys.iter().map(|key| (*key, key.short())).collect();
-        let job = async |link: &Link, key| Ok(link.has(Shelf::Artifacts, &key).await?.then_some(()));
-        let (found, warning) = self.read(&wanted, Patience::Brief, &Silent, job);
+        let job = async |link: &Link, key| Ok(link.has(ObjectKind::Artifacts, &key).await?.then_some(()));
+        let (found, warning) = self.read(&wanted, StallTimeout::Brief, &Silent, job);
         Found { keys: found.into_keys().collect(), warning }
     }
 
     /// Which of these test hashes have passed elsewhere. The store remembers them, if it can.
-    pub fn fetch_passes(&self, store: &Store, wanted: &[(Digest, String)], patience: Patience) -> Found {
-        let job = async |link: &Link, key| link.pointer(Shelf::Passes, &key).await;
-        let (found, warning) = self.read(wanted, patience, &Silent, job);
+    pub fn fetch_passes(
+        &self,
+        store: &Store,
+        wanted: &[(Digest, String)],
+        stall_timeout: StallTimeout,
+    ) -> Found {
+        let job = async |link: &Link, key| link.pointer(ObjectKind::Passes, &key).await;
+        let (found, warning) = self.read(wanted, stall_timeout, &Silent, job);
         for (key, name) in wanted.iter().filter(|(key, _)| found.contains_key(key)) {
-            let _ = store.record_pass(key, name);
+            store.record_pass(key, name).or_log(format_args!("remember that {name} passed"));
         }
         Found { keys: found.into_keys().collect(), warning }
     }
@@ -53,14 +59,14 @@ impl Remote {
     fn read<T>(
         &self,
         wanted: &[(Digest, String)],
-        patience: Patience,
+        stall_timeout: StallTimeout,
         progress: &dyn Progress,
         job: impl AsyncFn(&Link, Digest) -> Result<Option<T>, Failure>,
     ) -> (BTreeMap<Digest, T>, Option<Diagnostic>) {
         if self.given_up.load(Relaxed) {
             return Default::default();
         }
-        let batch = self.run(wanted.iter().map(|(key, _)| *key), patience, progress, job);
+        let batch = self.run(wanted.iter().map(|(key, _)| *key), stall_timeout, progress, job);
         let found: BTreeMap<_, _> =
             batch.results.into_iter().filter_map(|(key, hit)| Some((key, hit?))).collect();
         // One hit shows that reading is allowed, and so that the refusals were misses.
@@ -96,7 +102,7 @@ impl Remote {
 
 /// The entry, and the size of its archive.
 async fn fetch_entry(link: &Link<'_>, store: &Store, key: Digest) -> Result<Option<(Entry, u64)>, Failure> {
-    let Some(blob) = link.pointer(Shelf::Artifacts, &key).await? else { return Ok(None) };
+    let Some(blob) = link.pointer(ObjectKind::Artifacts, &key).await? else { return Ok(None) };
     let file = store.temporary_file()?;
     match link.download(blob, &file).await {
         Ok(true) => {}

@@ -8,7 +8,7 @@ use camino::Utf8Path;
 
 use super::backend::{CHUNK, Upload};
 use super::failure::{Failure, Kind};
-use super::meter::Meter;
+use super::stall::TransferStats;
 use crate::base::write;
 
 pub struct Reader(Arc<File>);
@@ -42,12 +42,17 @@ pub async fn has(root: &Utf8Path, name: &str, size: u64) -> Result<bool, Failure
     elsewhere(move || Ok(path.metadata().is_ok_and(|metadata| metadata.len() == size))).await
 }
 
-pub async fn put(root: &Utf8Path, name: &str, body: Upload, meter: Arc<Meter>) -> Result<(), Failure> {
+pub async fn put(
+    root: &Utf8Path,
+    name: &str,
+    body: Upload,
+    stats: Arc<TransferStats>,
+) -> Result<(), Failure> {
     let path = root.join(name);
     elsewhere(move || {
         fs::create_dir_all(path.parent().unwrap_or(&path))?;
         Ok(write::replace_with(&path, |draft| {
-            for chunk in body.chunks(meter) {
+            for chunk in body.chunks(stats) {
                 draft.write_all(&chunk?)?;
             }
             // A share may report a failed write no sooner than this.

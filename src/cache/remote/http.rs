@@ -7,8 +7,8 @@ use reqwest::{Body, Client, Method, RequestBuilder, Response, StatusCode, Url, r
 
 use super::backend::{Download, Upload};
 use super::failure::{Failure, Kind};
-use super::meter::Meter;
 use super::s3;
+use super::stall::TransferStats;
 
 const MAX_REDIRECTS: usize = 5;
 const MAX_ERROR_SIZE: u64 = 16 << 10;
@@ -80,9 +80,9 @@ impl Connection<'_> {
         }
     }
 
-    pub async fn put(&self, name: &str, body: &Upload, meter: &Arc<Meter>) -> Result<(), Failure> {
+    pub async fn put(&self, name: &str, body: &Upload, stats: &Arc<TransferStats>) -> Result<(), Failure> {
         let with_body = |request: RequestBuilder| {
-            let chunks = futures_util::stream::iter(body.clone().chunks(meter.clone()));
+            let chunks = futures_util::stream::iter(body.clone().chunks(stats.clone()));
             // bazel-remote and S3 both refuse a body of unknown length.
             let request = request.header(CONTENT_LENGTH, body.size()).header(CONTENT_TYPE, media_type(name));
             request.body(Body::wrap_stream(chunks))
@@ -114,7 +114,14 @@ impl Connection<'_> {
                 }
                 _ => request,
             };
-            let response = complete(request).send().await?;
+            let response = complete(request).send().await;
+            // The query may hold a signature, and so may the path that a redirect leads to.
+            let place = format!("{method} {name} at {}", url.host_str().unwrap_or_default());
+            match &response {
+                Ok(response) => tracing::debug!("{place}: {}", response.status()),
+                Err(_) => tracing::debug!("{place}: no answer"),
+            }
+            let response = response?;
             let location = header(&response, LOCATION).and_then(|location| url.join(location).ok());
             match location.filter(|next| self.may_follow(&method, response.status(), &url, next)) {
                 Some(next) => url = next,
@@ -147,7 +154,9 @@ impl Connection<'_> {
         let status = response.status();
         let region = header(&response, HeaderName::from_static("x-amz-bucket-region")).map(str::to_owned);
         let mut body = Vec::new();
-        let _ = Download::Http(Box::new(response)).save(&mut body, MAX_ERROR_SIZE, &Meter::default()).await;
+        let _ = Download::Http(Box::new(response))
+            .save(&mut body, MAX_ERROR_SIZE, &TransferStats::default())
+            .await;
         let transient = matches!(status.as_u16(), 408 | 429 | 500 | 502..=504);
         let kind = if transient { Kind::Transient } else { Kind::Lasting };
         let failure = Failure::new(kind, format!("it answered {status}"));

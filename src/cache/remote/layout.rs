@@ -8,13 +8,13 @@ use std::io::{self, Seek};
 use serde_json::{Value, json};
 use sha2::{Digest as _, Sha256};
 
-use crate::hash::Digest;
+use crate::base::digest::Digest;
 
 pub const MAX_POINTER_SIZE: u64 = 64 << 10;
 
 /// What a key stands for. Each has keys of its own on the remote, as has each format version.
 #[derive(Clone, Copy)]
-pub enum Shelf {
+pub enum ObjectKind {
     Artifacts,
     Passes,
 }
@@ -43,7 +43,7 @@ impl Blob {
     }
 }
 
-impl Shelf {
+impl ObjectKind {
     /// Says what a key's blob is. It is the output's path in the pointer, and all of a pass's blob.
     pub fn label(self, key: &Digest) -> String {
         match self {
@@ -80,20 +80,19 @@ mod tests {
     fn a_pointer_is_good_for_one_key_on_one_shelf() {
         let (key, blob) = (Digest::of(b"key"), Blob::of(b"abc"));
         assert_eq!(blob.name(), "cas/ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad");
-        let pointer = Shelf::Artifacts.write_pointer(&key, blob);
-        assert_eq!(Shelf::Artifacts.read_pointer(&key, &pointer), Some(blob));
-        assert_eq!(Shelf::Artifacts.read_pointer(&Digest::of(b"other"), &pointer), None);
-        assert_eq!(Shelf::Passes.read_pointer(&key, &pointer), None);
-        assert_ne!(Shelf::Passes.pointer_name(&key), Shelf::Artifacts.pointer_name(&key));
+        let pointer = ObjectKind::Artifacts.write_pointer(&key, blob);
+        assert_eq!(ObjectKind::Artifacts.read_pointer(&key, &pointer), Some(blob));
+        assert_eq!(ObjectKind::Artifacts.read_pointer(&Digest::of(b"other"), &pointer), None);
+        assert_eq!(ObjectKind::Passes.read_pointer(&key, &pointer), None);
+        assert_ne!(ObjectKind::Passes.pointer_name(&key), ObjectKind::Artifacts.pointer_name(&key));
     }
 
     #[test]
     fn a_pointer_may_be_spelt_either_way_but_names_only_a_blob() {
         let (key, blob) = (Digest::of(b"key"), Blob::of(b"abc"));
         let read = |hash: &str| {
-            let file =
-                json!({ "path": Shelf::Passes.label(&key), "digest": { "hash": hash, "size_bytes": 3 } });
-            Shelf::Passes.read_pointer(&key, json!({ "output_files": [file] }).to_string().as_bytes())
+            let file = json!({ "path": ObjectKind::Passes.label(&key), "digest": { "hash": hash, "size_bytes": 3 } });
+            ObjectKind::Passes.read_pointer(&key, json!({ "output_files": [file] }).to_string().as_bytes())
         };
         assert_eq!(read(&blob.sha256.to_string()), Some(blob));
         assert_eq!(read("../secret"), None);

@@ -11,9 +11,9 @@ mod fetch;
 mod folder;
 mod http;
 mod layout;
-mod meter;
 mod push;
 mod s3;
+mod stall;
 #[cfg(test)]
 mod tests;
 
@@ -22,8 +22,8 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::base::diagnostic::{Diagnostic, Located};
+use crate::base::digest::Digest;
 use crate::cache::store::Entry;
-use crate::hash::Digest;
 use backend::Backend;
 
 pub struct Remote {
@@ -40,7 +40,7 @@ pub struct Remote {
 
 /// How long a remote may stall or crawl before forge goes on without it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Patience {
+pub enum StallTimeout {
     /// A few seconds: someone is waiting for `generate`.
     Brief,
     /// A minute: the alternative is a long build, or a failed upload.

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::backend::{Link, Upload};
 use super::failure::{Failure, Kind};
-use super::layout::{Blob, Shelf};
-use super::{Patience, Progress, Pushed, Remote, Silent};
+use super::layout::{Blob, ObjectKind};
+use super::{Progress, Pushed, Remote, Silent, StallTimeout};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
 use crate::cache::store::{Lookup, Store};
-use crate::hash::Digest;
 
 enum Outcome {
     Present,
@@ -26,10 +26,10 @@ impl Remote {
         progress: &dyn Progress,
     ) -> Result<Pushed, Diagnostic> {
         self.write(
-            Shelf::Artifacts,
+            ObjectKind::Artifacts,
             keys,
             progress,
-            |key| store.is_suspect(key),
+            |key| store.is_remote_damaged(key),
             async |link: &Link, key| push_entry(link, store, key).await,
         )
     }
@@ -37,14 +37,14 @@ impl Remote {
     /// Tells the remote that these test hashes have passed.
     pub fn push_passes(&self, keys: &[Digest]) -> Result<Pushed, Diagnostic> {
         self.write(
-            Shelf::Passes,
+            ObjectKind::Passes,
             keys,
             &Silent,
             |_| false,
             async |link: &Link, key| {
-                let bytes = Shelf::Passes.label(&key).into_bytes();
+                let bytes = ObjectKind::Passes.label(&key).into_bytes();
                 let blob = Blob::of(&bytes);
-                link.upload(Shelf::Passes, &key, blob, Upload::Bytes(bytes)).await?;
+                link.upload(ObjectKind::Passes, &key, blob, Upload::Bytes(bytes)).await?;
                 Ok(Outcome::Uploaded(blob.size))
             },
         )
@@ -52,15 +52,18 @@ impl Remote {
 
     fn write(
         &self,
-        shelf: Shelf,
+        kind: ObjectKind,
         keys: &[Digest],
         progress: &dyn Progress,
-        is_suspect: impl Fn(&Digest) -> bool,
+        is_remote_damaged: impl Fn(&Digest) -> bool,
         upload: impl AsyncFn(&Link, Digest) -> Result<Outcome, Failure>,
     ) -> Result<Pushed, Diagnostic> {
-        let batch = self.run(keys.iter().copied(), Patience::Long, progress, async |link: &Link, key| {
-            let present =
-                if self.overwrite || is_suspect(&key) { Ok(false) } else { link.has(shelf, &key).await };
+        let batch = self.run(keys.iter().copied(), StallTimeout::Long, progress, async |link: &Link, key| {
+            let present = if self.overwrite || is_remote_damaged(&key) {
+                Ok(false)
+            } else {
+                link.has(kind, &key).await
+            };
             match present {
                 Ok(true) => Ok(Outcome::Present),
                 Ok(false) | Err(Failure { kind: Kind::Damaged | Kind::DeniedOrMissing, .. }) => {
@@ -101,8 +104,8 @@ async fn push_entry(link: &Link<'_>, store: &Store, key: Digest) -> Result<Outco
         (Lookup::Miss, ..) => Ok(Outcome::NotInStore),
         (Lookup::Damaged(problem), ..) => Ok(Outcome::Damaged(problem)),
         (Lookup::Hit(_), blob, file) => {
-            link.upload(Shelf::Artifacts, &key, blob, Upload::File(Arc::new(file), blob.size)).await?;
-            store.acquit(&key);
+            link.upload(ObjectKind::Artifacts, &key, blob, Upload::File(Arc::new(file), blob.size)).await?;
+            store.clear_remote_damaged(&key);
             Ok(Outcome::Uploaded(blob.size))
         }
     }

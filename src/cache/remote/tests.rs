@@ -4,7 +4,7 @@ use std::fs;
 
 use camino::Utf8Path;
 
-use super::layout::{Blob, Shelf};
+use super::layout::{Blob, ObjectKind};
 use super::*;
 use crate::base::diagnostic::{Location, SourceFile};
 use crate::cache::store::Lookup;
@@ -69,10 +69,13 @@ fn entries_and_passes_go_from_one_store_to_another() {
     assert_eq!(remote.contains(&keys).keys, [key("one")].into());
     assert!(!to.root().exists());
 
-    let fetched = remote.fetch(&to, &wanted(&["one", "two"]), Patience::Brief, &Silent);
+    let fetched = remote.fetch(&to, &wanted(&["one", "two"]), StallTimeout::Brief, &Silent);
     assert_eq!((fetched.entries.len(), fetched.warning), (1, None));
     assert_eq!(to.lookup(&key("one")), Lookup::Hit(fetched.entries[&key("one")].clone()));
-    assert_eq!(remote.fetch_passes(&to, &wanted(&["one", "two"]), Patience::Brief).keys, [key("two")].into());
+    assert_eq!(
+        remote.fetch_passes(&to, &wanted(&["one", "two"]), StallTimeout::Brief).keys,
+        [key("two")].into()
+    );
     assert_eq!(to.passes().unwrap(), wanted(&["two"]));
 }
 
@@ -80,7 +83,7 @@ fn entries_and_passes_go_from_one_store_to_another() {
 fn a_failing_remote_warns_once_however_often_it_is_asked() {
     let (folder, store) = store();
     let remote = remote(folder.path().join("unmounted"));
-    let fetch = || remote.fetch(&store, &wanted(&["one", "two"]), Patience::Brief, &Silent).warning;
+    let fetch = || remote.fetch(&store, &wanted(&["one", "two"]), StallTimeout::Brief, &Silent).warning;
     assert!(fetch().unwrap().message.ends_with("the folder does not exist"));
     assert_eq!((fetch(), remote.contains(&[key("one")]).warning), (None, None));
 }
@@ -94,10 +97,10 @@ fn another_keys_archive_is_ignored_and_then_overwritten() {
     remote.push(&from, &keys, &Silent).unwrap();
     let mut archive = Vec::new();
     from.export(&keys[0], &mut archive).unwrap();
-    let pointer = Shelf::Artifacts.write_pointer(&keys[1], Blob::of(&archive));
-    fs::write(share.join(Shelf::Artifacts.pointer_name(&keys[1])), pointer).unwrap();
+    let pointer = ObjectKind::Artifacts.write_pointer(&keys[1], Blob::of(&archive));
+    fs::write(share.join(ObjectKind::Artifacts.pointer_name(&keys[1])), pointer).unwrap();
 
-    let fetched = remote.fetch(&to, &wanted(&["one", "two"]), Patience::Brief, &Silent);
+    let fetched = remote.fetch(&to, &wanted(&["one", "two"]), StallTimeout::Brief, &Silent);
     assert_eq!(fetched.entries.into_keys().collect::<Vec<_>>(), keys[..1]);
     assert!(fetched.warning.unwrap().message.contains("has for two: it is the entry for another hash"));
     publish(&to, "two");
@@ -106,7 +109,7 @@ fn another_keys_archive_is_ignored_and_then_overwritten() {
     }
     let (_third, to) = store();
     assert_eq!(
-        binary(&remote.fetch(&to, &wanted(&["two"]), Patience::Brief, &Silent).entries[&keys[1]]),
+        binary(&remote.fetch(&to, &wanted(&["two"]), StallTimeout::Brief, &Silent).entries[&keys[1]]),
         "two"
     );
 }
@@ -115,8 +118,8 @@ fn another_keys_archive_is_ignored_and_then_overwritten() {
 fn what_format_1_uploaded_can_still_be_fetched() {
     let remote = remote(Utf8Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/remote/format-1"));
     let (_folder, store) = store();
-    let fetched = remote.fetch(&store, &wanted(&["format 1"]), Patience::Long, &Silent);
+    let fetched = remote.fetch(&store, &wanted(&["format 1"]), StallTimeout::Long, &Silent);
     let entry = &fetched.entries[&key("format 1")];
     assert_eq!((binary(entry), &entry.artifact), ("format 1".into(), &artifact()));
-    assert_eq!(remote.fetch_passes(&store, &wanted(&["format 1"]), Patience::Long).keys.len(), 1);
+    assert_eq!(remote.fetch_passes(&store, &wanted(&["format 1"]), StallTimeout::Long).keys.len(), 1);
 }

@@ -13,7 +13,7 @@ use super::check::Depth;
 use super::listing::{self, Item, Listing};
 use super::record::{self, Record};
 use super::{Entry, Lookup, PAYLOAD, RECORD, Store, StoreError, cannot};
-use crate::hash::Digest;
+use crate::base::digest::Digest;
 
 const MAX_UNPACKED: u64 = 64 << 30;
 /// A folder or symlink takes up to three members: itself, a long name and a long target.

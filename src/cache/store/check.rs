@@ -13,7 +13,8 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::listing::{self, Listing};
 use super::record::{self, Record};
 use super::{Lookup, PAYLOAD, RECORD, STAMP, Store};
-use crate::hash::Digest;
+use crate::base::digest::Digest;
+use crate::base::log::OrLog;
 
 /// How often to start again on an entry that another process replaces while it is being checked.
 const ATTEMPTS: usize = 3;
@@ -106,7 +107,7 @@ fn try_write_stamp(folder: &OwnedFd, bytes: &[u8]) -> io::Result<File> {
 }
 
 pub fn write_stamp(folder: &OwnedFd, bytes: &[u8]) {
-    let _ = try_write_stamp(folder, bytes);
+    try_write_stamp(folder, bytes).or_log("write an entry's stamp");
 }
 
 /// The metadata of everything in a listing. A folder's times give away what is added to it.

@@ -9,7 +9,7 @@ use camino::Utf8Path;
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
-use crate::hash::Digest;
+use crate::base::digest::Digest;
 
 /// By relative path, so a folder comes before what is in it.
 pub type Listing = BTreeMap<String, Item>;

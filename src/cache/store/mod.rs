@@ -10,8 +10,8 @@ mod passes;
 mod prune;
 mod publish;
 mod record;
+mod remote_damage;
 mod scratch;
-mod suspects;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
@@ -24,8 +24,10 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_NOW};
 
+use crate::base::digest::Digest;
+use crate::base::lock::LockError;
+use crate::base::log::OrLog;
 use crate::graph::{BinaryForm, Linkage};
-use crate::hash::Digest;
 use check::Depth;
 pub use prune::{Limits, Pruned};
 pub use publish::Staging;
@@ -33,7 +35,7 @@ use scratch::Scratch;
 
 const ARTIFACTS: &str = "artifacts-v1";
 const PASSES: &str = "passes-v1";
-const SUSPECTS: &str = "suspects-v1";
+const REMOTE_DAMAGE: &str = "suspects-v1";
 const SCRATCH: &str = "scratch-v1";
 const LOCKS: &str = "locks-v1";
 
@@ -81,8 +83,8 @@ pub enum StoreError {
     Unfit { name: String, reason: String },
     #[error("{0}")]
     BadArchive(String),
-    #[error("another forge process has held '{0}' for too long; let it finish or stop it, and try again")]
-    Busy(Utf8PathBuf),
+    #[error(transparent)]
+    Lock(#[from] LockError),
 }
 
 /// For `map_err`: says what was being done, and to which path.
@@ -176,5 +178,5 @@ fn names_in(folder: &Utf8Path) -> Result<Vec<String>, StoreError> {
 fn touch(path: &Utf8Path) {
     let now = Timespec { tv_sec: 0, tv_nsec: UTIME_NOW };
     let times = Timestamps { last_access: now, last_modification: now };
-    let _ = rustix::fs::utimensat(CWD, path.as_str(), &times, AtFlags::empty());
+    rustix::fs::utimensat(CWD, path.as_str(), &times, AtFlags::empty()).or_log(format_args!("touch {path}"));
 }

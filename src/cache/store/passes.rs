@@ -5,7 +5,7 @@ use std::fs;
 use camino::Utf8PathBuf;
 
 use super::{PASSES, Store, StoreError, cannot, touch};
-use crate::hash::Digest;
+use crate::base::digest::Digest;
 
 impl Store {
     /// Asking counts as using the pass, which keeps it from `prune --max-age`.

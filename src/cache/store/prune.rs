@@ -7,9 +7,9 @@ use camino::Utf8Path;
 use rayon::prelude::*;
 
 use super::record::Record;
-use super::{Lookup, PASSES, RECORD, SUSPECTS, Store, StoreError, cannot};
+use super::{Lookup, PASSES, RECORD, REMOTE_DAMAGE, Store, StoreError, cannot};
+use crate::base::digest::Digest;
 use crate::base::tree::{remove_tree, size_of_tree};
-use crate::hash::Digest;
 
 #[derive(Clone, Copy, Default)]
 pub struct Limits {
@@ -54,7 +54,7 @@ impl Store {
             passes: self.prune_notes(PASSES, cutoff, dry_run)?,
             ..Pruned::default()
         };
-        self.prune_notes(SUSPECTS, cutoff, dry_run)?;
+        self.prune_notes(REMOTE_DAMAGE, cutoff, dry_run)?;
         for (used, key, bytes) in entries {
             let too_old = cutoff.is_some() && used < cutoff;
             if !too_old && limits.max_size.is_none_or(|limit| pruned.kept_bytes <= limit) {

@@ -10,8 +10,9 @@ use super::check::{self, Depth, Stamp};
 use super::record::{self, Record};
 use super::scratch::Scratch;
 use super::{ARTIFACTS, Artifact, Entry, PAYLOAD, RECORD, Store, StoreError, cannot, listing, touch};
+use crate::base::digest::Digest;
+use crate::base::log::OrLog;
 use crate::base::tree::remove_tree;
-use crate::hash::Digest;
 
 /// An entry in the making. Dropping it deletes it.
 pub struct Staging {
@@ -53,7 +54,7 @@ impl Staging {
 impl Drop for Staging {
     fn drop(&mut self) {
         // Whatever is left goes with the scratch space.
-        let _ = remove_tree(&self.entry);
+        remove_tree(&self.entry).or_log(format_args!("remove {}", self.entry));
     }
 }
 

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Artifact;
 use super::listing::{self, Listing};
+use crate::base::digest::Digest;
 use crate::graph::{BinaryForm, Linkage};
-use crate::hash::Digest;
 
 const VERSION: u32 = 1;
 pub const MAX_SIZE: u64 = 64 << 20;

@@ -3,21 +3,20 @@
 //! The process keeps `<id>.lock` locked while it lives and lists in it the entries it is using.
 //! It works in the folder `<id>`. Once the lock is free, both are abandoned.
 
-use std::fs::{self, File, Permissions, TryLockError};
+use std::fs::{self, File, Permissions};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, PoisonError};
-use std::time::{Duration, Instant};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::{LOCKS, SCRATCH, Store, StoreError, cannot, names_in};
+use crate::base::digest::Digest;
+use crate::base::lock::{self, Lock, WaitFor};
+use crate::base::log::OrLog;
 use crate::base::tree::{remove_tree, size_of_tree};
-use crate::hash::Digest;
-
-const LOCK_PATIENCE: Duration = Duration::from_secs(120);
 
 pub struct Scratch {
     lock: File,
@@ -32,9 +31,9 @@ impl Scratch {
         builder.permissions(Permissions::from_mode(0o666));
         loop {
             let (lock, path) = builder.tempfile_in(bucket)?.keep()?;
-            lock.lock()?;
+
             // A sweep may have taken it for abandoned before it was locked.
-            if lock.metadata()?.nlink() > 0 {
+            if lock::try_lock(&lock)? && lock.metadata()?.nlink() > 0 {
                 let folder = Utf8PathBuf::try_from(path.with_extension("")).map_err(io::Error::other)?;
                 return Ok(Self { lock, folder, paths_given: AtomicU64::new(0) });
             }
@@ -52,15 +51,15 @@ impl Scratch {
     /// Asks `prune` to leave these entries alone. On a full disk it will not hear of them.
     pub fn hold(&self, keys: &[Digest]) {
         let bytes: Vec<u8> = keys.iter().flat_map(|key| key.0).collect();
-        let _ = (&self.lock).write_all(&bytes);
+        (&self.lock).write_all(&bytes).or_log("note the entries in use");
     }
 }
 
 impl Drop for Scratch {
     fn drop(&mut self) {
         // Whatever is left, the next sweep takes.
-        let _ = remove_tree(&self.folder);
-        let _ = fs::remove_file(self.folder.with_extension("lock"));
+        remove_tree(&self.folder).or_log(format_args!("remove {}", self.folder));
+        fs::remove_file(self.folder.with_extension("lock")).or_log("remove a lock");
     }
 }
 
@@ -93,7 +92,9 @@ impl Store {
     pub(super) fn survey(&self, sweep: bool) -> Result<Survey, StoreError> {
         let bucket = self.root.join(SCRATCH);
         let mut ids = names_in(&bucket)?;
-        ids.iter_mut().for_each(|name| name.truncate(name.trim_end_matches(".lock").len()));
+        for name in ids.iter_mut() {
+            name.truncate(name.trim_end_matches(".lock").len());
+        }
         ids.dedup();
         let mut survey = Survey::default();
         for id in ids.iter().filter(|id| !id.is_empty() && id.chars().all(char::is_alphanumeric)) {
@@ -118,17 +119,8 @@ impl Store {
     }
 
     /// Must be held to add, replace or delete an entry, so that it is the one that was judged.
-    pub(super) fn lock_entry(&self, key: &Digest) -> Result<File, StoreError> {
+    pub(super) fn lock_entry(&self, key: &Digest) -> Result<Lock, StoreError> {
         let path = self.create_bucket(LOCKS)?.join(format!("{:02x}", key.0[0]));
-        let file = File::options().create(true).append(true).open(&path).map_err(cannot("open", &path))?;
-        let started = Instant::now();
-        loop {
-            match file.try_lock() {
-                Ok(()) => return Ok(file),
-                Err(TryLockError::Error(error)) => return Err(cannot("lock", &path)(error)),
-                Err(_) if started.elapsed() > LOCK_PATIENCE => return Err(StoreError::Busy(path)),
-                Err(_) => std::thread::sleep(Duration::from_millis(2)),
-            }
-        }
+        Ok(Lock::take(&path, WaitFor::Rename, || ())?)
     }
 }

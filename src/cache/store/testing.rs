@@ -7,8 +7,8 @@ use camino::Utf8Path;
 use tempfile::TempDir;
 
 use super::{Artifact, Entry, Staging, Store};
+use crate::base::digest::Digest;
 use crate::graph::{BinaryForm, Linkage};
-use crate::hash::Digest;
 
 pub const BINARY: &str = "Core.framework/Versions/A/Core";
 

@@ -11,10 +11,9 @@ use anyhow::Result;
 use clap::Subcommand;
 use clap::error::ErrorKind;
 
-use super::workspace::Workspace;
-use super::{Global, ui};
-use crate::base::diagnostic::Diagnostic;
-use crate::cache::remote::Remote;
+use super::Global;
+use crate::base::diagnostic::{Diagnostic, nearest};
+use crate::graph::UNKNOWN_TARGET;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +47,8 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
         let message = "options and targets go after the subcommand, as in `forge cache warm -c Release`\n";
         clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
     }
-    match args.command.unwrap_or(Command::Warm(args.warm)) {
+    let Some(command) = args.command else { return warm_by_default(global, args.warm) };
+    match command {
         Command::Warm(args) => warm::run(global, args),
         Command::Store(args) => store::run(global, args),
         Command::Status(args) => status::run(global, args),
@@ -58,13 +58,17 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
     }
 }
 
-/// The remote, if the manifest says that results are to be uploaded.
-pub fn remote_to_push_to<'a>(workspace: &Workspace, remote: Option<&'a Remote>) -> Option<&'a Remote> {
-    workspace.cache_spec()?.remote.as_ref()?.push.filter(|&push| push)?;
-    if remote.is_none() {
-        let warning =
-            Diagnostic::warning("nothing is uploaded: `push` is true, but there is no remote cache");
-        ui::report(&warning.help("set `url` under [cache.remote], or FORGE_REMOTE_CACHE"));
-    }
-    remote
+/// A misspelt subcommand arrives here as the name of a target.
+fn warm_by_default(global: &Global, args: warm::Args) -> Result<()> {
+    let first = args.targets.first().cloned().unwrap_or_default();
+    warm::run(global, args).map_err(|mut error| {
+        let cache = Command::augment_subcommands(clap::Command::new("cache"));
+        if let Some(diagnostic) = error.downcast_mut::<Diagnostic>()
+            && diagnostic.code == Some(UNKNOWN_TARGET)
+            && let Some(name) = nearest(&first, cache.get_subcommands().map(clap::Command::get_name))
+        {
+            diagnostic.help = Some(format!("did you mean `forge cache {name}`?"));
+        }
+        error
+    })
 }

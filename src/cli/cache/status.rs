@@ -4,12 +4,13 @@ use anyhow::Result;
 use serde::Serialize;
 use serde_json::json;
 
+use crate::base::digest::Digest;
 use crate::cache::verdict::Verdict;
-use crate::cli::selection::{Reach, Selection, SelectionArgs};
-use crate::cli::workspace::Workspace;
+use crate::cli::selection::SelectionArgs;
 use crate::cli::{Global, ui};
 use crate::graph::{Graph, NodeId};
-use crate::hash::Digest;
+use crate::ops::RemoteAccess;
+use crate::ops::select::{Selection, preview};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,7 +38,7 @@ pub struct Args {
 #[derive(Serialize)]
 struct Row<'a> {
     name: &'a str,
-    /// `binary` or `source`.
+    /// `binary`, `source` or `pruned`.
     status: &'static str,
     reason: &'static str,
     explanation: String,
@@ -46,8 +47,8 @@ struct Row<'a> {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let mut workspace = Workspace::open(&global.root()?)?;
-    let selection = Selection::of(&mut workspace, &args.selection, Reach::AskRemote)?;
+    let (workspace, selection) =
+        preview(&global.root()?, args.selection.options(), RemoteAccess::Ask, &ui::Terminal)?;
     let graph = &workspace.graph;
     let mut rows: Vec<Row> = graph.named().filter_map(|id| row(graph, &selection, id)).collect();
     rows.sort_by_key(|row| row.name);
@@ -69,13 +70,14 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
 }
 
 fn row<'a>(graph: &'a Graph, selection: &Selection, id: NodeId) -> Option<Row<'a>> {
-    let (status, reason, explanation) = match selection.verdict(id) {
-        Verdict::Binary(_) => ("binary", "local", "it is in the local cache".to_owned()),
-        Verdict::Remote => ("binary", "remote", "it is in the remote cache".to_owned()),
-        Verdict::Hollow => ("binary", "no-code", "it has nothing to build".to_owned()),
-        Verdict::Source(reason) => ("source", reason.key(), reason.describe(graph, id, &selection.profile)),
-        Verdict::Candidate | Verdict::Pruned | Verdict::Given => return None,
+    let verdict = &selection.verdicts[id];
+    let (reason, explanation) = match verdict {
+        Verdict::Binary(_) => ("local", "it is in the local cache".to_owned()),
+        Verdict::Remote => ("remote", "it is in the remote cache".to_owned()),
+        Verdict::NothingToBuild => ("no-code", "it has nothing to build".to_owned()),
+        Verdict::Source(reason) => (reason.key(), reason.describe(graph, id, &selection.profile)),
+        Verdict::Candidate | Verdict::Pruned | Verdict::NotATarget => return None,
     };
     let hash = selection.hashes.as_ref().and_then(|hashes| hashes.get(id));
-    Some(Row { name: &graph[id].name, status, reason, explanation, hash })
+    Some(Row { name: &graph[id].name, status: verdict.status()?.name(), reason, explanation, hash })
 }

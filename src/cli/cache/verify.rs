@@ -1,11 +1,11 @@
 //! `forge cache verify`.
 
 use anyhow::Result;
-use rayon::prelude::*;
 
 use crate::base::diagnostic::{Diagnostic, count};
-use crate::cache::store::{Lookup, Store};
+use crate::cache::store::Store;
 use crate::cli::{Global, ui};
+use crate::ops::cache::{Damaged, Verified, verify};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,17 +23,11 @@ pub struct Args {
 
 pub fn run(_: &Global, args: Args) -> Result<()> {
     let store = Store::from_environment()?;
-    let checked: Vec<_> = store.keys()?.into_par_iter().map(|key| (key, store.verify(&key))).collect();
-    let intact = checked.iter().filter(|(_, lookup)| matches!(lookup, Lookup::Hit(_))).count();
-    let mut damaged = 0;
-    for (key, lookup) in &checked {
-        let Lookup::Damaged(problem) = lookup else { continue };
-        damaged += 1;
-        ui::data(&format!("{} - {key}: {problem}\n", store.name_of(key).as_deref().unwrap_or("?")))?;
-        if args.remove {
-            store.remove_damaged(key)?;
-        }
+    let Verified { intact, damaged } = verify(&store, args.remove)?;
+    for Damaged { key, name, problem } in &damaged {
+        ui::data(&format!("{} - {key}: {problem}\n", name.as_deref().unwrap_or("?")))?;
     }
+    let damaged = damaged.len();
     if damaged > 0 && !args.remove {
         let verb = if damaged == 1 { "is" } else { "are" };
         let message =

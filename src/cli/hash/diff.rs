@@ -6,9 +6,9 @@ use serde_json::json;
 
 use super::{branches, brief};
 use crate::base::diagnostic::{count, short_list};
-use crate::cli::workspace::Workspace;
 use crate::cli::{Global, ui};
-use crate::hash::{Change, Diff, Effect, Snapshot};
+use crate::hash::{AffectedTarget, Change, Diff, Snapshot};
+use crate::ops;
 
 /// The text stays readable for a large workspace; JSON has everything.
 const CHANGES_SHOWN: usize = 12;
@@ -40,7 +40,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
     let old = Snapshot::read(&args.old)?;
     let new = match &args.new {
         Some(path) => Snapshot::read(path)?,
-        None => of_checkout(global, args.configuration.as_deref())?,
+        None => ops::hash::snapshot(&global.root()?, args.configuration.as_deref(), &ui::Terminal)?,
     };
     let diff = Diff::between(&old, &new);
     if args.json {
@@ -67,17 +67,9 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
     ui::data(&text)
 }
 
-fn of_checkout(global: &Global, configuration: Option<&str>) -> Result<Snapshot> {
-    let mut workspace = Workspace::open(&global.root()?)?;
-    let configuration = workspace.configuration(configuration)?;
-    let all: Vec<_> = workspace.graph.named().collect();
-    let hashes = workspace.hash(&all, &configuration, true)?;
-    Ok(Snapshot::of(&workspace.graph, &hashes, &configuration.name))
-}
-
 fn describe(change: &Change) -> String {
     let Change { section, key, old, new } = change;
-    let is_digest = |value: &str| value.parse::<crate::hash::Digest>().is_ok();
+    let is_digest = |value: &str| value.parse::<crate::base::digest::Digest>().is_ok();
     let what = match (old.as_deref(), new.as_deref()) {
         (Some(old), Some(new)) if is_digest(new) || brief(old) == brief(new) => "changed".to_owned(),
         (Some(old), Some(new)) => format!("changed: {} -> {}", brief(old), brief(new)),
@@ -89,7 +81,7 @@ fn describe(change: &Change) -> String {
     format!("{} {} {what}", brief(section), brief(key))
 }
 
-fn tree(targets: &[Effect]) -> String {
+fn tree(targets: &[AffectedTarget]) -> String {
     let shown = &targets[..targets.len().min(TARGETS_SHOWN)];
     let mut indents: Vec<&str> = Vec::new();
     let mut text = String::new();

@@ -4,9 +4,9 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::brief;
-use crate::cli::workspace::Workspace;
 use crate::cli::{Global, ui};
 use crate::hash::{DEPENDENCY, Field};
+use crate::ops::hash::{self, Hashed};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,11 +28,9 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let mut workspace = Workspace::open(&global.root()?)?;
-    let id = workspace.graph.find(&args.target)?;
-    let configuration = workspace.configuration(args.configuration.as_deref())?;
-    let hashes = workspace.hash(&[id], &configuration, true)?;
-    let graph = &workspace.graph;
+    let Hashed { workspace, listed, hashes, .. } =
+        hash::explain(&global.root()?, args.configuration.as_deref(), &args.target, &ui::Terminal)?;
+    let (graph, id) = (&workspace.graph, listed[0]);
     if args.json {
         return ui::json(
             &json!({ "version": 1, "name": args.target, "hash": hashes[id], "fields": hashes.fields(id) }),

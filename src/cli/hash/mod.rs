@@ -55,7 +55,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
 /// A field's value on one line, with a hash cut short.
 fn brief(value: &str) -> String {
     const LONGEST: usize = 160;
-    if let Ok(digest) = value.parse::<crate::hash::Digest>() {
+    if let Ok(digest) = value.parse::<crate::base::digest::Digest>() {
         return digest.short();
     }
     let line = value.trim_end().replace('\n', "\\n").replace(char::is_control, " ");

@@ -128,7 +128,9 @@ fn a_removed_member_keeps_other_files() {
     let disk = Disk::new();
     disk.run(&with_cart());
     let mine = ["Cart/Cart.xcodeproj/xcuserdata/state", "Cart/Derived/Paths/notes.txt"];
-    mine.iter().for_each(|path| disk.plant(path, ""));
+    for path in mine.iter() {
+        disk.plant(path, "");
+    }
     assert_eq!(disk.run(&shop(&[])).removed.len(), 4);
     assert!(mine.iter().all(|path| disk.has(path)));
     assert!(messages(&disk.run(&with_cart())).is_empty());

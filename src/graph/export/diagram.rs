@@ -5,15 +5,18 @@ use std::collections::BTreeMap;
 use super::view::{Status, View};
 
 impl Status {
-    const ALL: [Self; 3] = [Self::Source, Self::Binary, Self::Prebuilt];
+    /// Those that every diagram has a style for.
+    const USUAL: [Self; 3] = [Self::Source, Self::Binary, Self::Prebuilt];
 
     /// Name, fill and outline. The web page's style sheet has the same colours.
     fn style(self) -> (&'static str, &'static str, &'static str) {
-        match self {
-            Self::Source => ("source", "#ffedd5", "#c2570c"),
-            Self::Binary => ("binary", "#dbeafe", "#2563eb"),
-            Self::Prebuilt => ("prebuilt", "#eceef1", "#6b7280"),
-        }
+        let (fill, outline) = match self {
+            Self::Source => ("#ffedd5", "#c2570c"),
+            Self::Binary => ("#dbeafe", "#2563eb"),
+            Self::Prebuilt => ("#eceef1", "#6b7280"),
+            Self::Pruned => ("#ffffff", "#9ca3af"),
+        };
+        (self.name(), fill, outline)
     }
 }
 
@@ -60,7 +63,8 @@ pub fn mermaid(view: &View) -> String {
             text += &format!("  n{number} {arrow} n{}\n", numbers[edge.id.as_str()]);
         }
     }
-    for (class, fill, outline) in Status::ALL.map(Status::style) {
+    let pruned = view.nodes.iter().map(|node| node.status).find(|&status| status == Status::Pruned);
+    for (class, fill, outline) in Status::USUAL.into_iter().chain(pruned).map(Status::style) {
         text += &format!("  classDef {class} fill:{fill},stroke:{outline},color:#111827\n");
     }
     text

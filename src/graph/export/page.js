@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{id: string, link: string, platforms?: string[]}} Dependency
- * @typedef {{id: string, name: string, kind: string, status: "source" | "binary" | "prebuilt",
+ * @typedef {{id: string, name: string, kind: string, status: "source" | "binary" | "prebuilt" | "pruned",
  *   product?: string, project?: string, package?: string, path?: string,
  *   platforms: Record<string, string>, tags: string[], dependencies: Dependency[]}} Facts
  * @typedef {Facts & {uses: Edge[], usedBy: Edge[]}} Item
@@ -13,7 +13,12 @@
 /** With more edges than this, only those of the item under the pointer are drawn. */
 const MAX_EDGES = 120;
 const MAX_ITEMS = 60;
-const STATUSES = { source: "source", binary: "cached binary", prebuilt: "prebuilt or SDK" };
+const STATUSES = {
+  source: "source",
+  binary: "cached binary",
+  prebuilt: "prebuilt or SDK",
+  pruned: "nothing to build",
+};
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));

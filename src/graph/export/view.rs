@@ -36,8 +36,7 @@ pub(super) struct NodeView<'a> {
     pub dependencies: Vec<EdgeView>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// Built with the workspace.
     Source,
@@ -45,6 +44,25 @@ pub enum Status {
     Binary,
     /// Vendored, or part of an SDK.
     Prebuilt,
+    /// Left out of its project, having nothing to build. It still joins other nodes together.
+    Pruned,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Source => "source",
+            Self::Binary => "binary",
+            Self::Prebuilt => "prebuilt",
+            Self::Pruned => "pruned",
+        }
+    }
+}
+
+impl Serialize for Status {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]

@@ -8,13 +8,11 @@ mod role;
 mod tests;
 mod walker;
 
-use rayon::prelude::*;
-
 pub use self::role::Role;
-use self::role::{is_embedder, is_linker, takes_local_bundles, takes_package_bundles};
+use self::role::{is_linker, takes_local_bundles, takes_package_bundles};
 pub use self::walker::subtract;
 use self::walker::{Step, Walker};
-use super::{Edge, Graph, Link, NodeId, PlatformSet, Product, Target, Use};
+use super::{Edge, Graph, Link, NodeId, NodeMap, NodeSet, PlatformSet, Product, Target, Use};
 
 /// Each list is sorted by id, and its platforms are a subset of the target's.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,36 +24,34 @@ pub struct Parts {
     pub host: Option<NodeId>,
 }
 
-/// Side tables, by node index.
 pub struct Linking {
-    pub roles: Vec<Role>,
-    pub parts: Vec<Parts>,
+    pub roles: NodeMap<Role>,
+    pub parts: NodeMap<Parts>,
 }
 
 impl Linking {
     pub fn of(graph: &Graph) -> Self {
-        let ids: Vec<NodeId> = graph.ids().collect();
-        let roles: Vec<Role> = ids.iter().map(|&id| Role::of(graph, id)).collect();
-        let any_bundles = roles.iter().any(|role| matches!(role, Role::Bundle { .. }));
-        let of_node = |walker: &mut Walker, &id: &NodeId| {
+        let roles = NodeMap::new(graph, |id| Role::of(graph, id));
+        let any_bundles = roles.values().any(|role| matches!(role, Role::Bundle { .. }));
+        let of_node = |walker: &mut Walker, id: NodeId| {
             let rules = graph[id].target().map(|target| Rules { graph, roles: &roles, id, target });
             rules.map(|rules| rules.parts(walker, any_bundles)).unwrap_or_default()
         };
-        let mut parts: Vec<Parts> = ids.par_iter().map_init(|| Walker::new(graph, &roles), of_node).collect();
-        for id in ids.into_iter().filter(|&id| graph[id].product() == Some(Product::UnitTests)) {
-            let mut own = std::mem::take(&mut parts[id.index()]);
-            if let Some(host) = own.host.map(|host| &parts[host.index()]) {
+        let mut parts = NodeMap::in_parallel_with(graph, || Walker::new(graph, &roles), of_node);
+        for id in graph.ids().filter(|&id| graph[id].product() == Some(Product::UnitTests)) {
+            let mut own = std::mem::take(&mut parts[id]);
+            if let Some(host) = own.host.map(|host| &parts[host]) {
                 // The test bundle is loaded into its host, which has this code already.
-                let is_static = |found: &&Use| matches!(roles[found.node.index()], Role::Static { .. });
+                let is_static = |found: &&Use| matches!(roles[found.node], Role::Static { .. });
                 subtract(&mut own.links, &host.links.iter().filter(is_static).copied().collect::<Vec<_>>());
                 subtract(&mut own.embeds, &host.embeds);
             }
-            parts[id.index()] = own;
+            parts[id] = own;
         }
         Self { roles, parts }
     }
 
-    /// By node index, for each consumer: those `wanted` nodes whose modules its compiler may have to load.
+    /// For each consumer: those `wanted` nodes whose modules its compiler may have to load.
     /// Importing a module loads all that it imports, however the code behind them is linked.
     pub fn visible(
         &self,
@@ -63,30 +59,34 @@ impl Linking {
         order: &[NodeId],
         is_consumer: impl Fn(NodeId) -> bool + Sync,
         wanted: impl Fn(NodeId) -> bool,
-    ) -> Vec<Vec<Use>> {
-        let wanted: Vec<bool> = graph.ids().map(wanted).collect();
-        let mut leads_on = vec![false; wanted.len()];
+    ) -> NodeMap<Vec<Use>> {
+        let wanted = NodeSet::matching(graph, wanted);
+        let mut leads_on = NodeSet::empty(graph);
         for &id in order {
-            let below = |edge: &Edge| wanted[edge.to.index()] || leads_on[edge.to.index()];
-            leads_on[id.index()] = graph[id].dependencies.iter().any(below);
+            if graph[id]
+                .dependencies
+                .iter()
+                .any(|edge| wanted.contains(edge.to) || leads_on.contains(edge.to))
+            {
+                leads_on.insert(id);
+            }
         }
         let of_consumer = |walker: &mut Walker, id: NodeId| {
-            let Some(target) = graph[id].target().filter(|_| leads_on[id.index()] && is_consumer(id)) else {
+            let Some(target) = graph[id].target().filter(|_| leads_on.contains(id) && is_consumer(id)) else {
                 return Vec::new();
             };
             let mut found = walker.walk(id, target.platform_set(), |from, edge, role| match role {
-                _ if !wanted[edge.to.index()] && !leads_on[edge.to.index()] => Step::Skip,
+                _ if !wanted.contains(edge.to) && !leads_on.contains(edge.to) => Step::Skip,
                 Role::Static { .. } | Role::Dynamic { .. } => Step::Enter,
                 Role::Macro | Role::Sdk => Step::Take,
                 // `@testable import App`
                 Role::Nested { .. } if from == id && target.product == Product::UnitTests => Step::Enter,
                 Role::Nested { .. } | Role::Bundle { .. } | Role::Prerequisite => Step::Skip,
             });
-            found.retain(|found| wanted[found.node.index()]);
+            found.retain(|found| wanted.contains(found.node));
             found
         };
-        let ids = (0..graph.nodes.len() as u32).into_par_iter().map(NodeId);
-        ids.map_init(|| Walker::new(graph, &self.roles), of_consumer).collect()
+        NodeMap::in_parallel_with(graph, || Walker::new(graph, &self.roles), of_consumer)
     }
 
     /// The bundles that a program's code may look for, packages' included, other than those that a
@@ -99,18 +99,15 @@ impl Linking {
                 _ => Step::Skip,
             });
         let of_packages =
-            found.into_iter().filter(|found| matches!(self.roles[found.node.index()], Role::Bundle { .. }));
-        of_packages
-            .chain(self.parts[program.index()].bundles.iter().copied())
-            .map(|found| found.node)
-            .collect()
+            found.into_iter().filter(|found| matches!(self.roles[found.node], Role::Bundle { .. }));
+        of_packages.chain(self.parts[program].bundles.iter().copied()).map(|found| found.node).collect()
     }
 }
 
 /// The rules, applied to one target.
 struct Rules<'a> {
     graph: &'a Graph,
-    roles: &'a [Role],
+    roles: &'a NodeMap<Role>,
     id: NodeId,
     target: &'a Target,
 }
@@ -119,8 +116,7 @@ impl Rules<'_> {
     fn parts(&self, walker: &mut Walker, any_bundles: bool) -> Parts {
         let host = self.host();
         let product = self.target.product;
-        let embeds = is_embedder(product, self.target.platform_set())
-            || (product == Product::UnitTests && host.is_some());
+        let embeds = product.embeds_frameworks(self.target.platform_set(), host.is_some());
         let mut parts = Parts {
             links: self.links(walker),
             embeds: if embeds { self.embeds(walker) } else { Vec::new() },
@@ -138,7 +134,7 @@ impl Rules<'_> {
     }
 
     fn role(&self, found: &Use) -> Role {
-        self.roles[found.node.index()]
+        self.roles[found.node]
     }
 
     fn host(&self) -> Option<NodeId> {
@@ -152,7 +148,7 @@ impl Rules<'_> {
     /// direct dynamic dependencies.
     fn links(&self, walker: &mut Walker) -> Vec<Use> {
         let linker = is_linker(self.target);
-        if !linker && (!self.target.product.is_static() || self.target.is_hollow()) {
+        if !linker && (!self.target.product.is_static() || self.target.has_nothing_to_build()) {
             return Vec::new();
         }
         let mut found = walker.walk(self.id, self.target.platform_set(), |_, edge, role| match role {
@@ -172,7 +168,9 @@ impl Rules<'_> {
     fn embeds(&self, walker: &mut Walker) -> Vec<Use> {
         let mut found = walker.walk(self.id, self.target.platform_set(), |_, _, role| match role {
             Role::Static { .. } | Role::Dynamic { .. } => Step::Enter,
-            Role::Nested { product, platforms } if !is_embedder(product, platforms) => Step::Enter,
+            Role::Nested { product, platforms } if !product.embeds_frameworks(platforms, false) => {
+                Step::Enter
+            }
             _ => Step::Skip,
         });
         found.retain(|found| self.role(found) == Role::Dynamic { embedded: true });
@@ -205,7 +203,9 @@ impl Rules<'_> {
             let found = walker.walk(self.id, self.target.platform_set(), |_, edge, role| match role {
                 Role::Bundle { from_package } if from_package == kind => Step::Take,
                 Role::Static { .. } | Role::Dynamic { .. } if passes(edge) => Step::Enter,
-                Role::Nested { product, platforms } if passes(edge) && !is_embedder(product, platforms) => {
+                Role::Nested { product, platforms }
+                    if passes(edge) && !product.embeds_frameworks(platforms, false) =>
+                {
                     Step::Enter
                 }
                 _ => Step::Skip,
@@ -219,6 +219,8 @@ impl Rules<'_> {
 
 /// Weakness means something only in a link.
 fn strong(mut uses: Vec<Use>) -> Vec<Use> {
-    uses.iter_mut().for_each(|found| found.weak = false);
+    for used in &mut uses {
+        used.weak = false;
+    }
     uses
 }

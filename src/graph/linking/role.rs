@@ -2,7 +2,7 @@
 
 use crate::graph::{
     Binary, BinaryForm, Graph, Linkage, NodeId, NodeKind, PackageProductKind, Platform, PlatformSet, Product,
-    Target,
+    ProductKind, Target,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,15 +53,22 @@ impl Role {
 
     fn of_target(graph: &Graph, target: &Target) -> Self {
         let mut platforms = target.platform_set();
-        match target.product {
-            product if product.is_static() => Self::Static { code: target.has_code() },
-            product if product.is_dynamic() => Self::Dynamic { embedded: true },
-            Product::Macro => Self::Macro,
-            Product::Aggregate | Product::UnitTests | Product::UiTests => Self::Prerequisite,
-            Product::Bundle if !(target.has_code() && platforms == PlatformSet::only(Platform::MacOs)) => {
+        let product = target.product;
+        match product.kind() {
+            ProductKind::StaticCode => Self::Static { code: target.has_code() },
+            ProductKind::DynamicCode => Self::Dynamic { embedded: true },
+            ProductKind::Macro => Self::Macro,
+            ProductKind::Aggregate | ProductKind::Tests => Self::Prerequisite,
+            ProductKind::Bundle
+                if !(target.has_code() && platforms == PlatformSet::only(Platform::MacOs)) =>
+            {
                 Self::Bundle { from_package: graph[target.project].package.is_some() }
             }
-            product => {
+            ProductKind::App
+            | ProductKind::AppExtension
+            | ProductKind::Bundle
+            | ProductKind::Service
+            | ProductKind::Tool => {
                 // An iPhone app carries a watch app, and a Catalyst app can carry Mac helpers.
                 if product == Product::App && platforms == PlatformSet::only(Platform::WatchOs) {
                     platforms = platforms | PlatformSet::only(Platform::Ios);
@@ -84,19 +91,11 @@ impl Role {
 
 /// Whether the target absorbs static code into its binary.
 pub fn is_linker(target: &Target) -> bool {
-    match target.product {
-        Product::StaticFramework | Product::StaticLibrary | Product::Aggregate => false,
-        Product::Bundle => target.has_code(),
-        _ => true,
-    }
-}
-
-/// Whether the product carries dynamic frameworks. Unit tests do only when they have a host.
-pub fn is_embedder(product: Product, platforms: PlatformSet) -> bool {
-    match product {
-        Product::App | Product::AppClip | Product::Xpc | Product::SystemExtension | Product::UiTests => true,
-        Product::Bundle => platforms.contains(Platform::MacOs),
-        _ => false,
+    use ProductKind::*;
+    match target.product.kind() {
+        StaticCode | Aggregate => false,
+        Bundle => target.has_code(),
+        App | AppExtension | DynamicCode | Macro | Service | Tests | Tool => true,
     }
 }
 
@@ -105,8 +104,5 @@ pub fn takes_local_bundles(product: Product) -> bool {
 }
 
 pub fn takes_package_bundles(product: Product) -> bool {
-    use Product::{AppExtension, ExtensionKitExtension, SystemExtension, Xpc};
-    product.is_app()
-        || product.is_test()
-        || matches!(product, AppExtension | ExtensionKitExtension | Xpc | SystemExtension)
+    product.traits().takes_package_bundles
 }

@@ -137,7 +137,7 @@ proptest! {
         let linking = Linking::of(&graph);
         let rules = random::PLATFORMS.map(|platform| Plain { graph: &graph, platform });
         for (id, _) in graph.targets() {
-            let parts = &linking.parts[id.index()];
+            let parts = &linking.parts[id];
             for plain in &rules {
                 let on_platform = |uses: &[Use]| -> BTreeSet<NodeId> {
                     uses.iter().filter(|found| found.platforms.contains(plain.platform)).map(|found| found.node).collect()

@@ -1,7 +1,7 @@
 //! A traversal that carries platform conditions: intersected along a path, united across paths.
 
 use super::role::Role;
-use crate::graph::{Edge, Graph, Link, NodeId, PlatformSet, Use};
+use crate::graph::{Edge, Graph, Link, NodeId, NodeMap, PlatformSet, Use};
 
 pub enum Step {
     Skip,
@@ -14,8 +14,8 @@ pub enum Step {
 /// Scratch space for one thread, so that a walk costs only what it reaches.
 pub struct Walker<'a> {
     graph: &'a Graph,
-    roles: &'a [Role],
-    marks: Vec<Mark>,
+    roles: &'a NodeMap<Role>,
+    marks: NodeMap<Mark>,
     touched: Vec<NodeId>,
     waiting: Vec<(NodeId, PlatformSet)>,
 }
@@ -28,11 +28,11 @@ struct Mark {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(graph: &'a Graph, roles: &'a [Role]) -> Self {
+    pub fn new(graph: &'a Graph, roles: &'a NodeMap<Role>) -> Self {
         Self {
             graph,
             roles,
-            marks: vec![Mark::default(); roles.len()],
+            marks: NodeMap::filled(graph, Mark::default()),
             touched: Vec::new(),
             waiting: Vec::new(),
         }
@@ -49,13 +49,13 @@ impl<'a> Walker<'a> {
         self.waiting.push((start, platforms));
         while let Some((from, platforms)) = self.waiting.pop() {
             for edge in &self.graph[from].dependencies {
-                let role = self.roles[edge.to.index()];
+                let role = self.roles[edge.to];
                 let platforms = platforms & edge.platforms & role.platforms_as_part();
                 let step = if platforms.is_empty() { Step::Skip } else { step(from, edge, role) };
                 if matches!(step, Step::Skip) {
                     continue;
                 }
-                let mark = &mut self.marks[edge.to.index()];
+                let mark = &mut self.marks[edge.to];
                 if mark.reached.is_empty() {
                     self.touched.push(edge.to);
                 }
@@ -69,7 +69,7 @@ impl<'a> Walker<'a> {
         }
         self.touched.sort_unstable();
         let found = self.touched.drain(..).map(|node| {
-            let mark = std::mem::take(&mut self.marks[node.index()]);
+            let mark = std::mem::take(&mut self.marks[node]);
             Use { node, platforms: mark.reached, weak: !mark.required }
         });
         found.collect()

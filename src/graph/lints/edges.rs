@@ -9,15 +9,16 @@ pub fn lint(graph: &Graph, id: NodeId, target: &Target, linking: &Linking, diagn
         let Some(other) = graph[edge.to].target().filter(|other| other.resource_owner.is_none()) else {
             continue;
         };
-        let pair = Pair { name: &graph[id].name, target, other_name: &graph[edge.to].name, other, edge };
-        let role = linking.roles[edge.to.index()];
+        let pair =
+            Pair { graph, id, name: &graph[id].name, target, other_name: &graph[edge.to].name, other, edge };
+        let role = linking.roles[edge.to];
         let found =
             pair.forbidden().or_else(|| pair.missing_platform(role)).or_else(|| pair.stray_bundle_id());
         if let Some(found) = found.or_else(|| pair.newer_deployment(role)) {
             diagnostics.push(found.at(&edge.origin));
         }
     }
-    let nested = linking.parts[id.index()].nested.iter().map(|found| &graph[found.node]);
+    let nested = linking.parts[id].nested.iter().map(|found| &graph[found.node]);
     let clips: Vec<&str> = nested
         .filter(|node| node.product() == Some(Product::AppClip))
         .map(|node| node.name.as_str())
@@ -30,6 +31,8 @@ pub fn lint(graph: &Graph, id: NodeId, target: &Target, linking: &Linking, diagn
 }
 
 struct Pair<'a> {
+    graph: &'a Graph,
+    id: NodeId,
     name: &'a str,
     target: &'a Target,
     other_name: &'a str,
@@ -102,22 +105,24 @@ impl Pair<'_> {
             product if product.is_app_extension() || is_watch => Diagnostic::warning,
             _ => return None,
         };
-        let is_plain = |target: &Target| {
-            let overridden = ["Debug", "Release"]
-                .iter()
-                .any(|name| target.settings.defines(name, "PRODUCT_BUNDLE_IDENTIFIER"));
-            !overridden && !target.bundle_id.contains('$')
+        if !self.target.product.is_app() {
+            return None;
+        }
+        let known_ids = |configuration: &str| {
+            let id_of = |id| self.graph.settings(id, configuration).text("PRODUCT_BUNDLE_IDENTIFIER");
+            Some((format!("{}.", id_of(self.id)?), id_of(self.edge.to)?))
         };
-        let prefix = format!("{}.", self.target.bundle_id);
-        let applies = self.target.product.is_app() && is_plain(self.target) && is_plain(self.other);
-        (applies && !self.other.bundle_id.starts_with(&prefix)).then(|| {
-            make(format!("the bundle id of '{}' must start with '{prefix}'", self.other_name))
-                .help(format!(
-                    "it is '{}', and the system requires a part's id to extend its app's",
-                    self.other.bundle_id
-                ))
-                .code("bundle-id")
-        })
+        // A flavour may be built without the part, so one configuration in which they agree is enough.
+        let ids: Option<Vec<_>> =
+            self.graph.configurations.iter().map(|each| known_ids(&each.name)).collect();
+        let ids = ids.filter(|ids| !ids.iter().any(|(prefix, id)| id.starts_with(prefix)))?;
+        let (prefix, id) = ids.first()?;
+        let problem = make(format!("the bundle id of '{}' must start with '{prefix}'", self.other_name));
+        Some(
+            problem
+                .help(format!("it is '{id}', and the system requires a part's id to extend its app's"))
+                .code("bundle-id"),
+        )
     }
 
     fn newer_deployment(&self, role: Role) -> Option<Diagnostic> {

@@ -1,25 +1,24 @@
 //! Static code that ends up twice in one process, where each copy keeps its own globals.
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
-use crate::graph::{Graph, Linking, NodeId, Platform, Product, Role};
+use crate::graph::{Graph, Linking, NodeId, NodeMap, NodeSet, Platform, Product, Role};
 
 pub fn linked_twice(graph: &Graph, order: &[NodeId], linking: &Linking, diagnostics: &mut Diagnostics) {
-    let mut linkers: Vec<Vec<(NodeId, _)>> = vec![Vec::new(); graph.nodes.len()];
+    let mut linkers = NodeMap::filled(graph, Vec::new());
     for id in graph.ids() {
-        for found in &linking.parts[id.index()].links {
-            if matches!(linking.roles[found.node.index()], Role::Static { .. }) {
-                linkers[found.node.index()].push((id, found.platforms));
+        for found in &linking.parts[id].links {
+            if matches!(linking.roles[found.node], Role::Static { .. }) {
+                linkers[found.node].push((id, found.platforms));
             }
         }
     }
-    if linkers.iter().all(|linkers| linkers.len() < 2) {
+    if linkers.values().all(|linkers| linkers.len() < 2) {
         return;
     }
     let processes = Processes::of(graph, order, linking);
-    for id in graph.ids().filter(|id| linkers[id.index()].len() > 1) {
+    for id in graph.ids().filter(|&id| linkers[id].len() > 1) {
         let twice = Platform::ALL.into_iter().find_map(|platform| {
-            let on_platform =
-                linkers[id.index()].iter().filter(|(_, platforms)| platforms.contains(platform));
+            let on_platform = linkers[id].iter().filter(|(_, platforms)| platforms.contains(platform));
             processes.shared_by(on_platform.map(|(linker, _)| *linker))
         });
         if let Some((root, mut copies)) = twice {
@@ -46,15 +45,14 @@ struct Processes {
 
 impl Processes {
     fn of(graph: &Graph, order: &[NodeId], linking: &Linking) -> Self {
-        let is_code =
-            |id: NodeId| matches!(linking.roles[id.index()], Role::Static { .. } | Role::Dynamic { .. });
-        let mut used = vec![false; graph.nodes.len()];
-        graph.nodes.iter().flat_map(|node| &node.dependencies).for_each(|edge| used[edge.to.index()] = true);
+        let is_code = |id: NodeId| matches!(linking.roles[id], Role::Static { .. } | Role::Dynamic { .. });
+        let mut used = NodeSet::empty(graph);
+        used.extend(graph.nodes.iter().flat_map(|node| &node.dependencies).map(|edge| edge.to));
         // A framework that nothing uses stands for the app that will.
         let mut roots: Vec<NodeId> = graph
             .targets()
             .filter(|(id, target)| {
-                target.product != Product::Aggregate && !(is_code(*id) && used[id.index()])
+                target.product != Product::Aggregate && !(is_code(*id) && used.contains(*id))
             })
             .map(|(id, _)| id)
             .collect();
@@ -65,8 +63,7 @@ impl Processes {
             bits[root.index() * words + bit / 64] |= 1 << (bit % 64);
         }
         for &id in order.iter().rev() {
-            let host =
-                linking.parts[id.index()].host.filter(|_| graph[id].product() == Some(Product::UnitTests));
+            let host = linking.parts[id].host.filter(|_| graph[id].product() == Some(Product::UnitTests));
             for edge in graph[id].dependencies.iter().filter(|edge| is_code(edge.to) || Some(edge.to) == host)
             {
                 for word in 0..words {

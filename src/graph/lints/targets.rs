@@ -4,15 +4,21 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::FilePath;
-use crate::graph::{Graph, NodeId, Platform, PlatformSet, PlistSource, Product, Target};
+use crate::graph::{Evaluator, Graph, NodeId, NodeMap, PlatformSet, PlistSource, Product, Target};
 
 pub fn lint(graph: &Graph, id: NodeId, target: &Target, diagnostics: &mut Diagnostics) {
     let name = &graph[id].name;
     if target.resource_owner.is_some() {
         return;
     }
-    let checks = [bundle_id, platforms, product_name, misplaced_files, clip_entitlements];
-    for found in checks.into_iter().filter_map(|check| check(name, target)) {
+    let findings = [
+        bundle_id(name, target),
+        platforms(name, target),
+        product_name(graph, id, target),
+        misplaced_files(name, target),
+        clip_entitlements(graph, id, target),
+    ];
+    for found in findings.into_iter().flatten() {
         diagnostics.push(found.at(&graph[id].origin));
     }
 }
@@ -35,14 +41,7 @@ fn bundle_id(name: &str, target: &Target) -> Option<Diagnostic> {
 }
 
 fn platforms(name: &str, target: &Target) -> Option<Diagnostic> {
-    use Platform::{Ios, MacCatalyst, MacOs};
-    let supported: PlatformSet = match target.product {
-        Product::AppClip | Product::MessagesExtension => PlatformSet::only(Ios),
-        Product::CommandLineTool | Product::Xpc | Product::SystemExtension => {
-            [MacOs, MacCatalyst].into_iter().collect()
-        }
-        _ => return None,
-    };
+    let supported = target.product.traits().platforms;
     let stray = target.platform_set() - supported;
     let error =
         Diagnostic::error(format!("'{name}' is for {stray}, where there is no {}", target.product.name()));
@@ -50,23 +49,22 @@ fn platforms(name: &str, target: &Target) -> Option<Diagnostic> {
         .then(|| error.help(format!("give it platforms of its own, out of {supported}")).code("platform"))
 }
 
-fn product_name(name: &str, target: &Target) -> Option<Diagnostic> {
-    let varies = target.settings.configurations.values().any(|own| own.settings.contains_key("PRODUCT_NAME"));
-    let message = if target.product.is_framework() && target.product_name != target.module_name() {
-        format!(
-            "the framework '{}' cannot be imported, because its module is '{}'",
-            target.product_name,
-            target.module_name()
-        )
-    } else if target.product.is_cacheable()
-        && (varies
-            || target
-                .settings
-                .base
-                .get("PRODUCT_NAME")
-                .is_some_and(|set| set.joined() != target.product_name))
-    {
+fn product_name(graph: &Graph, id: NodeId, target: &Target) -> Option<Diagnostic> {
+    let name = &graph[id].name;
+    let is_renamed = |settings: Evaluator| {
+        settings.is_set_by_target("PRODUCT_NAME")
+            && settings.text("PRODUCT_NAME").is_some_and(|it| it != target.product_name)
+    };
+    let message = if target.product.is_cacheable() && graph.settings_in_each(id).any(is_renamed) {
         format!("'{name}' sets PRODUCT_NAME, so its dependents look for the wrong file")
+    } else if target.product.is_framework()
+        && let module = graph.module_name(id)
+        && module != target.product_name
+    {
+        format!(
+            "the framework '{}' cannot be imported, because its module is '{module}'",
+            target.product_name
+        )
     } else {
         return None;
     };
@@ -77,10 +75,8 @@ fn product_name(name: &str, target: &Target) -> Option<Diagnostic> {
 
 fn misplaced_files(name: &str, target: &Target) -> Option<Diagnostic> {
     let is_copied = |path: &&FilePath| target.resources.iter().any(|resource| resource.path == **path);
-    let files = [&target.info_plist, &target.entitlements].into_iter().filter_map(|source| match source {
-        Some(PlistSource::File(path)) => Some(path),
-        _ => None,
-    });
+    let files =
+        [&target.info_plist, &target.entitlements].into_iter().flatten().filter_map(PlistSource::file);
     let message = if let Some(path) = files.into_iter().find(is_copied) {
         format!("'{name}' copies its own '{path}' as a resource")
     } else if !target.resources.is_empty() && !target.product.is_wrapper() && target.resource_bundle.is_none()
@@ -92,31 +88,33 @@ fn misplaced_files(name: &str, target: &Target) -> Option<Diagnostic> {
     Some(Diagnostic::warning(message).help("drop it from 'resources'").code("resources"))
 }
 
-fn clip_entitlements(name: &str, target: &Target) -> Option<Diagnostic> {
-    let set = target.entitlements.is_some() || target.settings.defines("Release", "CODE_SIGN_ENTITLEMENTS");
-    (target.product == Product::AppClip && !set).then(|| {
-        Diagnostic::error(format!("the App Clip '{name}' has no entitlements"))
-            .help("it needs com.apple.developer.parent-application-identifiers")
-            .code("app-clip")
-    })
+fn clip_entitlements(graph: &Graph, id: NodeId, target: &Target) -> Option<Diagnostic> {
+    if target.product != Product::AppClip
+        || target.entitlements.is_some()
+        || graph.settings(id, "Release").is_set("CODE_SIGN_ENTITLEMENTS")
+    {
+        return None;
+    }
+    let error = Diagnostic::error(format!("the App Clip '{}' has no entitlements", graph[id].name));
+    Some(error.help("it needs com.apple.developer.parent-application-identifiers").code("app-clip"))
 }
 
 /// Everything for one platform is built into one folder, and one name can be only one module.
 pub fn clashing_products(graph: &Graph, diagnostics: &mut Diagnostics) {
     let mut seen: FxHashMap<String, Vec<(NodeId, PlatformSet)>> = FxHashMap::default();
     // A binary has no platforms of its own, but there may be one of a name for each.
-    let mut used_on = vec![PlatformSet::NONE; graph.nodes.len()];
+    let mut used_on = NodeMap::filled(graph, PlatformSet::NONE);
     for (id, target) in graph.targets() {
         for edge in &graph[id].dependencies {
-            used_on[edge.to.index()] = used_on[edge.to.index()] | (edge.platforms & target.platform_set());
+            used_on[edge.to] = used_on[edge.to] | (edge.platforms & target.platform_set());
         }
     }
     for id in graph.ids() {
         let (file, platforms) = match (graph[id].target(), graph[id].binary()) {
-            (Some(target), _) if target.product != Product::Aggregate && !target.is_hollow() => {
+            (Some(target), _) if target.product != Product::Aggregate && !target.has_nothing_to_build() => {
                 (target.file_name(), target.platform_set())
             }
-            (None, Some(binary)) => (binary.built_name(), used_on[id.index()]),
+            (None, Some(binary)) => (binary.built_name(), used_on[id]),
             _ => continue,
         };
         let earlier = seen.entry(file.to_lowercase()).or_default();

@@ -2,12 +2,13 @@
 //!
 //! Ids follow load order, so they never reach a hash or an output file.
 
-mod implied;
+mod files;
 mod node;
 mod platform;
 mod product;
 mod scheme;
 mod settings;
+mod tables;
 mod target;
 
 use std::borrow::Cow;
@@ -17,9 +18,9 @@ use std::ops::{Index, IndexMut};
 
 use camino::Utf8PathBuf;
 
-pub use self::{node::*, platform::*, product::*, scheme::*, settings::*, target::*};
-use crate::base::derived;
+pub use self::{files::*, node::*, platform::*, product::*, scheme::*, settings::*, tables::*, target::*};
 use crate::base::path::FilePath;
+use crate::base::{derived, pins};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(pub u32);
@@ -93,6 +94,10 @@ impl Graph {
         (0..self.nodes.len() as u32).map(NodeId)
     }
 
+    pub fn project_ids(&self) -> impl Iterator<Item = ProjectId> + use<> {
+        (0..self.projects.len() as u32).map(ProjectId)
+    }
+
     pub fn targets(&self) -> impl Iterator<Item = (NodeId, &Target)> {
         self.ids().filter_map(|id| Some((id, self[id].target()?)))
     }
@@ -103,7 +108,7 @@ impl Graph {
 
     /// Where Xcode keeps the versions of the packages that it resolves.
     pub fn package_pins(&self) -> FilePath {
-        self.workspace_bundle().join("xcshareddata/swiftpm/Package.resolved")
+        self.workspace_bundle().join("xcshareddata/swiftpm").child(pins::FILE_NAME)
     }
 
     /// What `sh` is given to run a script of `project`. No character of a file's path means anything,
@@ -151,6 +156,12 @@ impl Index<NodeId> for Graph {
 impl IndexMut<NodeId> for Graph {
     fn index_mut(&mut self, id: NodeId) -> &mut Node {
         &mut self.nodes[id.index()]
+    }
+}
+
+impl IndexMut<ProjectId> for Graph {
+    fn index_mut(&mut self, id: ProjectId) -> &mut Project {
+        &mut self.projects[id.index()]
     }
 }
 
@@ -207,15 +218,6 @@ impl Project {
 
     pub fn bundle(&self) -> FilePath {
         self.output.child(&format!("{}.xcodeproj", self.name))
-    }
-
-    /// The path that a setting or a script's output names, if it needs no setting but `SRCROOT`.
-    pub fn resolve(&self, spelled: &str) -> Option<FilePath> {
-        let roots =
-            ["$(SRCROOT)", "${SRCROOT}", "$SRCROOT", "$(SOURCE_ROOT)", "$(PROJECT_DIR)", "${PROJECT_DIR}"];
-        let rooted = roots.iter().find_map(|root| spelled.strip_prefix(root));
-        let rest = rooted.map_or(spelled, |rest| rest.trim_start_matches('/'));
-        (!rest.contains('$')).then(|| self.folder.join(rest))
     }
 
     pub fn derived(&self) -> FilePath {

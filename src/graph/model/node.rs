@@ -75,6 +75,13 @@ impl Node {
         self.foreign().is_some() || self.target().is_some_and(Target::is_cacheable)
     }
 
+    /// Whether this is a plain `.framework` from elsewhere. It may hold architectures that the App Store
+    /// refuses, which a copy phase would keep.
+    pub fn is_embedded_by_script(&self) -> bool {
+        matches!(self.kind, NodeKind::Prebuilt(_) | NodeKind::Foreign(_))
+            && self.binary().is_some_and(|binary| binary.form == BinaryForm::Framework)
+    }
+
     pub fn product(&self) -> Option<Product> {
         self.target().map(|target| target.product)
     }

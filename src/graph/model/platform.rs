@@ -34,6 +34,17 @@ impl Platform {
         Self::ALL.into_iter().find(|platform| platform.name() == name)
     }
 
+    /// The setting that holds its deployment version.
+    pub fn deployment_setting(self) -> &'static str {
+        match self {
+            Self::Ios | Self::MacCatalyst => "IPHONEOS_DEPLOYMENT_TARGET",
+            Self::MacOs => "MACOSX_DEPLOYMENT_TARGET",
+            Self::TvOs => "TVOS_DEPLOYMENT_TARGET",
+            Self::VisionOs => "XROS_DEPLOYMENT_TARGET",
+            Self::WatchOs => "WATCHOS_DEPLOYMENT_TARGET",
+        }
+    }
+
     /// The device SDK, then the simulator's if there is one. Catalyst builds against the macOS SDK.
     pub fn sdks(self) -> &'static [&'static str] {
         match self {
@@ -56,6 +67,8 @@ pub struct PlatformSet(u8);
 impl PlatformSet {
     pub const NONE: Self = Self(0);
     pub const ALL: Self = Self((1 << Platform::ALL.len()) - 1);
+
+    pub const MACS: Self = Self(Self::only(Platform::MacOs).0 | Self::only(Platform::MacCatalyst).0);
 
     pub const fn only(platform: Platform) -> Self {
         Self(1 << platform as u8)

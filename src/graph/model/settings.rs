@@ -127,43 +127,6 @@ impl SettingsStack {
     pub fn xcconfig(&self, configuration: &str) -> Option<&XcConfig> {
         self.configurations.get(configuration)?.xcconfig.as_deref()
     }
-
-    /// Every key and value for one configuration, those that win last.
-    pub fn assignments(&self, configuration: &str) -> impl Iterator<Item = (String, String)> {
-        let in_file = self.xcconfig(configuration).into_iter().flat_map(|file| &file.assignments);
-        let own = self.resolved(configuration).into_iter().map(|(key, value)| (key, value.joined()));
-        in_file.map(|assignment| (assignment.key.clone(), assignment.value.clone())).chain(own)
-    }
-
-    /// Whether the user sets `key`, without a condition, at this level or in its xcconfig.
-    pub fn defines(&self, configuration: &str, key: &str) -> bool {
-        self.base.contains_key(key)
-            || self.configurations.get(configuration).is_some_and(|own| own.settings.contains_key(key))
-            || self.xcconfig(configuration).is_some_and(|file| file.keys.contains(key))
-    }
-
-    /// A target's value for `key` in one configuration, in words that mean the same in another target.
-    pub fn seen_from_outside(&self, key: &str, default: &str, target: &str, configuration: &str) -> String {
-        let settings = self.resolved(configuration);
-        let assignments = self.xcconfig(configuration).map_or(&[][..], |file| &file.assignments);
-        let own_value = |key: &str| {
-            let assigned = assignments.iter().rfind(|assignment| assignment.key == key);
-            settings.get(key).map(Setting::joined).or(assigned.map(|assignment| assignment.value.clone()))
-        };
-        let given = own_value(key).unwrap_or_else(|| INHERITED.into());
-        let mut value = Setting::from(given).over(&default.into()).joined();
-        // What only this target defines is spelled out; the project's settings expand alike in others.
-        let own_keys = settings.keys().chain(assignments.iter().map(|assignment| &assignment.key));
-        for other in own_keys.filter(|other| *other != key) {
-            value = substitute(&value, other, &own_value(other).unwrap_or_default());
-        }
-        substitute(&value, "TARGET_NAME", target)
-    }
-}
-
-/// Puts `value` in the place of references to the setting `key`.
-pub fn substitute(text: &str, key: &str, value: &str) -> String {
-    text.replace(&format!("$({key})"), value).replace(&format!("${{{key}}}"), value)
 }
 
 #[derive(Clone, Debug, Default)]
@@ -188,18 +151,6 @@ pub struct XcConfig {
 pub struct Assignment {
     pub key: String,
     pub value: String,
-}
-
-/// False if the key's condition names another configuration.
-pub fn holds_in(key: &str, configuration: &str) -> bool {
-    let Some((_, rest)) = key.split_once("config=") else { return true };
-    let pattern = rest.split([']', ',']).next().unwrap_or(rest);
-    match (pattern.split_once('*'), pattern.rsplit_once('*')) {
-        (Some((start, _)), Some((_, end))) => {
-            configuration.starts_with(start) && configuration.ends_with(end)
-        }
-        _ => pattern == configuration,
-    }
 }
 
 #[cfg(test)]

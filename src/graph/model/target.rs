@@ -30,8 +30,10 @@ pub struct Target {
     pub info_plist: Option<PlistSource>,
     pub entitlements: Option<PlistSource>,
     pub settings: SettingsStack,
-    /// Folders that the target and everything above it search for headers.
+    /// Folders that the target and its dependents search for headers.
     pub exported_header_folders: Vec<FilePath>,
+    /// Whether its Swift sees the C module of the same name without an import.
+    pub imports_underlying_module: bool,
     /// The icon among its resources that has the name Xcode's templates give.
     pub app_icon: Option<String>,
     /// Whether a target with resources gets `Bundle.module`.
@@ -69,6 +71,7 @@ impl Target {
             entitlements: None,
             settings: SettingsStack::default(),
             exported_header_folders: Vec::new(),
+            imports_underlying_module: false,
             app_icon: None,
             bundle_accessor: true,
             resource_bundle: None,
@@ -87,14 +90,6 @@ impl Target {
         self.product.file_name(&self.product_name)
     }
 
-    /// The name that `import` takes.
-    pub fn module_name(&self) -> String {
-        match self.settings.base.get("PRODUCT_MODULE_NAME").map(|name| name.joined()) {
-            Some(name) if !name.contains('$') => name,
-            _ => identifier(&self.product_name),
-        }
-    }
-
     /// The listed sources, and everything in buildable folders.
     pub fn member_files(&self) -> impl Iterator<Item = &FilePath> {
         let synchronized = self.buildable_folders.iter().flat_map(|folder| &folder.files);
@@ -107,7 +102,7 @@ impl Target {
 
     /// Whether this is a static product with nothing in it to link or to import, such as a system
     /// library of a package. Its module map and its dependencies still reach its consumers.
-    pub fn is_hollow(&self) -> bool {
+    pub fn has_nothing_to_build(&self) -> bool {
         let ships = |header: &Header| header.visibility <= Visibility::Private;
         self.product.is_static()
             && !self.has_code()

@@ -4,22 +4,21 @@
 mod includes;
 mod scripts;
 mod settings;
-mod variables;
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-pub use self::includes::{INCLUDED, Search};
+pub use self::includes::Search;
 use self::settings::Named;
-use self::variables::Variables;
-use super::Pass;
+
+use super::HashContext;
 use super::files::{Recorded, Recorder};
 use super::record::Block;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
-use crate::graph::{NodeId, ProjectId, Target};
+use crate::graph::{NodeId, NodeMap, ProjectId, Target};
 use crate::scan::{Entry, Include};
 
 type Binaries = Option<Arc<Block>>;
@@ -31,13 +30,13 @@ pub struct Shared {
     binaries: Mutex<FxHashMap<(FilePath, FilePath), Binaries>>,
     /// Xcode's header maps let a quoted include name any header that the same project shows.
     header_maps: OnceLock<FxHashMap<(ProjectId, String), Vec<FilePath>>>,
-    /// By node index: what it writes into the checkout.
-    generated: OnceLock<Vec<Vec<FilePath>>>,
+    /// What each node writes into the checkout.
+    generated: OnceLock<NodeMap<Vec<FilePath>>>,
 }
 
 /// Finds the files around one target.
-struct Surroundings<'a> {
-    pass: &'a Pass<'a>,
+struct DependencyContext<'a> {
+    context: &'a HashContext<'a>,
     /// The target and all below it.
     closure: Vec<NodeId>,
     /// What those write into the checkout. Their hashes stand for it, because its bytes differ
@@ -45,12 +44,11 @@ struct Surroundings<'a> {
     generated: Vec<&'a FilePath>,
 }
 
-impl<'a> Surroundings<'a> {
-    fn of(pass: &'a Pass<'a>, id: NodeId) -> Self {
-        let reached = pass.graph.reachable([id]);
-        let closure: Vec<NodeId> = pass.graph.ids().filter(|id| reached[id.index()]).collect();
-        let generated = pass.shared.generated.get_or_init(|| scripts::generated(pass));
-        Self { pass, generated: closure.iter().flat_map(|id| &generated[id.index()]).collect(), closure }
+impl<'a> DependencyContext<'a> {
+    fn of(context: &'a HashContext<'a>, id: NodeId) -> Self {
+        let closure: Vec<NodeId> = context.graph.reachable([id]).iter().collect();
+        let generated = context.shared.generated.get_or_init(|| scripts::generated(context));
+        Self { context, generated: closure.iter().flat_map(|&id| &generated[id]).collect(), closure }
     }
 
     fn is_generated(&self, path: &FilePath) -> bool {
@@ -58,34 +56,36 @@ impl<'a> Surroundings<'a> {
     }
 
     fn existing(&self, path: &FilePath) -> Option<Entry> {
-        self.pass.scan.probe(&FilePath::root(), path.as_str()).filter(|entry| !self.is_generated(&entry.path))
+        self.context
+            .scan
+            .probe(&FilePath::root(), path.as_str())
+            .filter(|entry| !self.is_generated(&entry.path))
     }
 }
 
 impl Recorder<'_> {
     pub fn implicit_inputs(&mut self, id: NodeId, target: &Target) -> Recorded {
-        let pass = self.pass;
-        let variables =
-            Variables::of(pass.graph, &pass.graph[id].name, target, &pass.request.configuration.name);
-        let mut named = Named::in_settings(pass, target, &variables)?;
+        let context = self.context;
+        let settings = context.graph.settings(id, &context.request.configuration.name);
+        let mut named = Named::in_settings(context, target, &settings)?;
         if named.is_empty() && self.includers.is_empty() && target.scripts.is_empty() {
             return Ok(());
         }
-        let around = Surroundings::of(pass, id);
-        named.add_from_dependencies(&around);
+        let dependencies = DependencyContext::of(context, id);
+        named.add_from_dependencies(&dependencies);
         let mut files: BTreeSet<FilePath> =
-            scripts::inputs(&around, target, &variables)?.into_iter().collect();
-        files.extend(named.files(&around)?);
-        let folders = named.header_folders(&around)?;
-        let search = Search::of_target(&around, target.project, &folders);
+            scripts::inputs(&dependencies, target, &settings)?.into_iter().collect();
+        files.extend(named.files(&dependencies)?);
+        let folders = named.header_folders(&dependencies)?;
+        let search = Search::of_target(&dependencies, target.project, &folders);
         let forced = named.forced_includes.iter().map(|name| Include { name: name.clone(), quoted: true });
         files.extend(
             forced
-                .flat_map(|include| search.elsewhere(pass, &include))
-                .filter(|path| !around.is_generated(path)),
+                .flat_map(|include| search.elsewhere(context, &include))
+                .filter(|path| !dependencies.is_generated(path)),
         );
         self.files("named file", &files.into_iter().collect::<Vec<_>>())?;
-        for folder in named.binary_folders(&around)? {
+        for folder in named.binary_folders(&dependencies)? {
             // A folder without binaries counts like one that a build has not made yet.
             if let Some(block) = self.binaries_in(&folder)? {
                 self.record.include(&block);
@@ -96,19 +96,19 @@ impl Recorder<'_> {
 
     /// Any of them may be linked without being named, because Swift links what it imports.
     fn binaries_in(&self, folder: &FilePath) -> Result<Binaries, Diagnostic> {
-        let known = || self.pass.shared.binaries.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || self.context.shared.binaries.lock().unwrap_or_else(PoisonError::into_inner);
         let key = (self.folder.clone(), folder.clone());
         if let Some(block) = known().get(&key) {
             return Ok(block.clone());
         }
-        let builds = self.pass.graph.nodes.iter().filter_map(|node| node.foreign());
+        let builds = self.context.graph.nodes.iter().filter_map(|node| node.foreign());
         let outputs: Vec<&FilePath> = builds.map(|build| &build.output.path).collect();
-        let listing = self.pass.scan.list(folder).map_err(|error| error.diagnostic(None))?;
+        let listing = self.context.scan.list(folder).map_err(|error| error.diagnostic(None))?;
         let usable = listing.iter().filter(|entry| entry.is_usable() && !outputs.contains(&&entry.path));
         let binaries =
             usable.filter(|entry| matches!(entry.path.extension(), "framework" | "a" | "dylib" | "tbd"));
         let binaries: Vec<FilePath> = binaries.map(|entry| entry.path.clone()).collect();
-        let mut recorder = Recorder::new(self.pass, self.folder);
+        let mut recorder = Recorder::new(self.context, self.folder);
         recorder.files("on a search path", &binaries)?;
         let block = (!binaries.is_empty()).then(|| Arc::new(recorder.record.finish()));
         known().insert(key, block.clone());

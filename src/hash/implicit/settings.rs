@@ -2,13 +2,13 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use super::Surroundings;
-use super::variables::Variables;
+use super::DependencyContext;
+
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::base::text;
-use crate::graph::{ModuleMap, Target};
-use crate::hash::Pass;
+use crate::graph::{Evaluator, ModuleMap, Target, Value, holds_in};
+use crate::hash::HashContext;
 use crate::scan::EntryKind;
 
 /// Settings whose whole value is the path of a file.
@@ -46,22 +46,29 @@ pub struct Named {
 }
 
 impl Named {
-    pub fn in_settings(pass: &Pass, target: &Target, variables: &Variables) -> Result<Self, Diagnostic> {
+    pub fn in_settings(
+        context: &HashContext,
+        target: &Target,
+        settings: &Evaluator,
+    ) -> Result<Self, Diagnostic> {
         let mut named = Self::default();
-        let folders = |value| variables.words(value).into_iter().filter_map(|word| variables.path(&word));
+        let folders = |name| settings.words(name).into_iter().filter_map(|word| settings.path(&word));
         let per_file = target.sources.iter().filter_map(|source| source.flags.as_deref());
         let per_file = per_file
             .chain(target.buildable_folders.iter().flat_map(|it| it.flags.values().map(String::as_str)));
         let per_file: BTreeSet<&str> = per_file.collect();
-        for (key, value) in variables.all().chain(per_file.into_iter().map(|flags| ("OTHER_CFLAGS", flags))) {
+        for flags in per_file {
+            named.add_flags(context, settings.split(flags), settings)?;
+        }
+        for key in settings.names() {
             if FILE_SETTINGS.contains(&key) {
-                named.files.extend(variables.paths(value.trim_matches('"')));
+                named.files.extend(settings.paths_in(key));
             } else if key.ends_with("HEADER_SEARCH_PATHS") || key.ends_with("_INCLUDE_PATHS") {
-                named.header_folders.extend(folders(value));
+                named.header_folders.extend(folders(key));
             } else if key.ends_with("FRAMEWORK_SEARCH_PATHS") || key == "LIBRARY_SEARCH_PATHS" {
-                named.binary_folders.extend(folders(value));
+                named.binary_folders.extend(folders(key));
             } else if key.contains("OTHER_") && key.ends_with("FLAGS") || key == "SWIFT_LOAD_BINARY_MACROS" {
-                named.add_flags(pass, variables.words(value), variables)?;
+                named.add_flags(context, settings.words(key), settings)?;
             }
         }
         Ok(named)
@@ -76,57 +83,70 @@ impl Named {
 
     fn add_flags(
         &mut self,
-        pass: &Pass,
-        words: Vec<String>,
-        variables: &Variables,
+        context: &HashContext,
+        words: Vec<Value>,
+        settings: &Evaluator,
     ) -> Result<(), Diagnostic> {
-        let mut words: VecDeque<String> = unwrapped(words).collect();
+        let mut words: VecDeque<Value> = unwrapped(words).collect();
         while let Some(word) = words.pop_front() {
-            let mut argument = |flags: &[&str]| match flags.iter().find_map(|flag| word.strip_prefix(flag))? {
-                "" => words.pop_front(),
-                attached => Some(attached.trim_start_matches('=').to_owned()),
+            let mut argument = |flags: &[&str]| {
+                let attached = flags.iter().find_map(|flag| word.strip_prefix(flag))?;
+                if attached.is_empty() {
+                    words.pop_front()
+                } else {
+                    Some(attached.strip_prefix("=").unwrap_or(attached))
+                }
             };
-            let place = |text: &str| variables.path(text.split('#').next().unwrap_or(text));
+            // A macro's plugin is followed by `#` and its module.
+            let place = |value: &Value| settings.path(&value.split('#')[0]);
             if let Some(folder) = argument(&HEADER_FLAGS) {
                 self.header_folders.extend(place(&folder));
             } else if let Some(folder) = argument(&BINARY_FLAGS) {
                 self.binary_folders.extend(place(&folder));
             } else if let Some(name) = argument(&["--include", "-include-pch", "-include", "-imacros"]) {
                 self.files.extend(place(&name));
-                self.forced_includes.push(name);
+                self.forced_includes.extend(name.known().map(str::to_owned));
             } else if let Some(name) = argument(&["-framework", "-weak_framework", "-needed_framework"]) {
                 self.linked.push(format!("{name}.framework"));
-            } else if let Some(list) = word.strip_prefix('@').and_then(place) {
-                let exists = pass
+            } else if let Some(list) = word.strip_prefix("@").and_then(|path| place(&path)) {
+                let exists = context
                     .scan
                     .probe(&FilePath::root(), list.as_str())
                     .is_some_and(|it| it.kind == EntryKind::File);
                 if self.files.insert(list.clone()) && exists {
-                    let file = text::read(&list.absolute(&pass.graph.root), list.as_str())?;
-                    words.extend(unwrapped(shlex::split(&file.text).unwrap_or_default()));
+                    let file = text::read(&list.absolute(&context.graph.root), list.as_str())?;
+                    words.extend(unwrapped(
+                        shlex::split(&file.text).into_iter().flatten().map(Value::text).collect(),
+                    ));
                 }
             } else if let Some(name) = ["-l", "-weak-l"].iter().find_map(|flag| word.strip_prefix(flag)) {
                 self.linked.extend(["a", "dylib"].map(|extension| format!("lib{name}.{extension}")));
-            } else if !word.starts_with('-') || (word.contains('=') && !word.starts_with("-D")) {
-                self.files.extend(word.rsplit('=').next().and_then(place));
+            } else if !word.start().starts_with('-')
+                || (word.start().contains('=') && !word.start().starts_with("-D"))
+            {
+                self.files.extend(word.split('=').last().and_then(place));
             }
         }
         Ok(())
     }
 
     /// Adds what lies on the search paths that forge itself supplies.
-    pub fn add_from_dependencies(&mut self, around: &Surroundings) {
-        let graph = around.pass.graph;
+    pub fn add_from_dependencies(&mut self, dependencies: &DependencyContext) {
+        let graph = dependencies.context.graph;
         // An imported module is compiled with this target's search paths, and may include from them.
         let searches = !self.header_folders.is_empty();
-        for node in around.closure.iter().map(|&id| &graph[id]) {
+        let configuration = &dependencies.context.request.configuration.name;
+        for &id in &dependencies.closure {
+            let node = &graph[id];
             if let Some(binary) = node.binary() {
                 self.files.extend(self.linked.iter().map(|name| binary.path.parent().join(name)));
                 self.files.extend(binary.module_map.clone().filter(|_| searches));
             }
             let is_pinned = |target: &&Target| graph[target.project].is_pinned();
             if let Some(target) = node.target().filter(|target| !is_pinned(target)) {
-                self.inherited_header_folders.extend(graph.exported_header_folders(target));
+                let folders = graph.exported_header_folders(id).into_iter();
+                self.inherited_header_folders
+                    .extend(folders.filter(|it| holds_in(&it.condition, configuration)).map(|it| it.path));
                 if let Some(ModuleMap::Plain(map) | ModuleMap::Framework(map)) = &target.module_map {
                     self.files.extend(searches.then(|| map.clone()));
                 }
@@ -135,54 +155,62 @@ impl Named {
     }
 
     /// The files that exist, and the modules that a compiler would find in the searched folders.
-    pub fn files(&self, around: &Surroundings) -> Result<Vec<FilePath>, Diagnostic> {
-        let existing = self.files.iter().filter_map(|path| around.existing(path));
+    pub fn files(&self, dependencies: &DependencyContext) -> Result<Vec<FilePath>, Diagnostic> {
+        let existing = self.files.iter().filter_map(|path| dependencies.existing(path));
         let named =
             existing.filter(|entry| entry.kind == EntryKind::File || entry.path.extension() == "framework");
         let mut files: Vec<FilePath> = named.map(|entry| entry.path).collect();
-        for folder in existing_folders(around, &self.header_folders)? {
-            for entry in around.pass.scan.list(&folder).map_err(|error| error.diagnostic(None))?.iter() {
+        for folder in existing_folders(dependencies, &self.header_folders)? {
+            for entry in
+                dependencies.context.scan.list(&folder).map_err(|error| error.diagnostic(None))?.iter()
+            {
                 let is_module = matches!(entry.path.extension(), "modulemap" | "swiftmodule");
                 let module =
                     if is_module { entry.path.clone() } else { entry.path.child("module.modulemap") };
                 let may_exist = is_module || entry.kind == EntryKind::Folder;
-                files.extend(may_exist.then(|| around.existing(&module)).flatten().map(|found| found.path));
+                files.extend(
+                    may_exist.then(|| dependencies.existing(&module)).flatten().map(|found| found.path),
+                );
             }
         }
         Ok(files)
     }
 
-    pub fn header_folders(&self, around: &Surroundings) -> Result<Vec<FilePath>, Diagnostic> {
-        existing_folders(around, &(&self.header_folders | &self.inherited_header_folders))
+    pub fn header_folders(&self, dependencies: &DependencyContext) -> Result<Vec<FilePath>, Diagnostic> {
+        existing_folders(dependencies, &(&self.header_folders | &self.inherited_header_folders))
     }
 
-    pub fn binary_folders(&self, around: &Surroundings) -> Result<Vec<FilePath>, Diagnostic> {
-        existing_folders(around, &self.binary_folders)
+    pub fn binary_folders(&self, dependencies: &DependencyContext) -> Result<Vec<FilePath>, Diagnostic> {
+        existing_folders(dependencies, &self.binary_folders)
     }
 }
 
 /// The words as the tool that they are meant for gets them.
-fn unwrapped(words: Vec<String>) -> impl Iterator<Item = String> {
-    let passes_on = |word: &String| matches!(word.as_str(), "-Xcc" | "-Xlinker" | "-Xfrontend" | "-Xclang");
+fn unwrapped(words: Vec<Value>) -> impl Iterator<Item = Value> {
+    let passes_on =
+        |word: &Value| matches!(word.known(), Some("-Xcc" | "-Xlinker" | "-Xfrontend" | "-Xclang"));
     words.into_iter().filter(move |word| !passes_on(word)).flat_map(|word| {
         match word.strip_prefix("-Wl,").or(word.strip_prefix("-Wp,")) {
-            Some(list) => list.split(',').map(str::to_owned).collect(),
+            Some(list) => list.split(','),
             None => vec![word],
         }
     })
 }
 
-fn existing_folders(around: &Surroundings, named: &BTreeSet<FilePath>) -> Result<Vec<FilePath>, Diagnostic> {
+fn existing_folders(
+    dependencies: &DependencyContext,
+    named: &BTreeSet<FilePath>,
+) -> Result<Vec<FilePath>, Diagnostic> {
     let mut folders = Vec::new();
     for path in named {
         let recursive = path.name() == "**";
-        let found = around.existing(&if recursive { path.parent() } else { path.clone() });
+        let found = dependencies.existing(&if recursive { path.parent() } else { path.clone() });
         let Some(folder) = found.filter(|entry| entry.kind == EntryKind::Folder) else { continue };
         if recursive {
-            let below = around
-                .pass
+            let below = dependencies
+                .context
                 .scan
-                .folders_below(&folder.path, |path| is_searched(path) && !around.is_generated(path));
+                .folders_below(&folder.path, |path| is_searched(path) && !dependencies.is_generated(path));
             folders.extend(below.map_err(|error| error.diagnostic(None))?);
         }
         folders.push(folder.path);

@@ -1,8 +1,8 @@
 //! Gives the project and every target the same configurations, Debug and Release among them.
 
-use super::stack::Stack;
 use crate::base::diagnostic::Diagnostic;
 use crate::graph::Variant;
+use crate::graph::{self, Evaluator};
 use crate::import::description::{Levels, Project};
 use crate::import::notes::Notes;
 use crate::import::xcconfigs::Xcconfigs;
@@ -12,8 +12,9 @@ pub fn complete(project: &mut Project, xcconfigs: &Xcconfigs, notes: &mut Notes)
         project.targets.iter().flat_map(|target| target.levels.values()).chain(project.levels.values());
     levels.filter_map(|level| level.xcconfig.as_ref()).try_for_each(|path| xcconfigs.read(path).map(drop))?;
     for (name, level) in &project.levels {
-        let stack = Stack::new(name).with(level, xcconfigs);
-        let is = |key, value| stack.expanded(key).is_some_and(|it| it == value);
+        let settings =
+            Evaluator::of_levels(xcconfigs.add_level(graph::Levels::new(name), level)).without_conditions();
+        let is = |key, value| settings.text(key).is_some_and(|it| it == value);
         let is_debug = name.to_lowercase().contains("debug")
             || (name != "Release"
                 && (is("SWIFT_OPTIMIZATION_LEVEL", "-Onone") || is("GCC_OPTIMIZATION_LEVEL", "0")));

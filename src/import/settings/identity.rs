@@ -1,10 +1,9 @@
 //! The build settings that a manifest says with keys of their own.
 
-use super::stack::Stack;
 use crate::base::path::FilePath;
-use crate::graph::{Deployment, Platform, Product, identifier, substitute};
+use crate::graph::{Deployment, Evaluator, INHERITED, Levels, Platform, Product, Value};
 use crate::import::description::Target;
-use crate::import::tidy::locate;
+
 use crate::load::name_fault;
 use crate::scan::{EntryKind, Scan};
 
@@ -25,24 +24,30 @@ pub struct Identity {
 #[derive(Clone, Copy)]
 pub struct Names<'a> {
     pub project: &'a str,
-    pub target: &'a str,
+    pub target: Option<&'a str>,
 }
 
-impl Names<'_> {
+impl<'a> Names<'a> {
+    /// Evaluates what holds for every SDK.
+    pub fn evaluator(self, levels: Levels<'a>) -> Evaluator<'a> {
+        Evaluator::of_levels(levels).named(self.project, self.target).without_conditions()
+    }
+
+    /// The text with only these names filled in.
+    fn value(self, text: &str) -> Value {
+        self.evaluator(Levels::new("$(CONFIGURATION)")).expand(text).pop().unwrap_or_default()
+    }
+
     pub fn fill(self, text: &str) -> String {
-        let mut text = text.replace("$(TARGET_NAME:c99extidentifier)", &identifier(self.target));
-        for (key, name) in [("TARGET_NAME", self.target), ("PROJECT_NAME", self.project)] {
-            text = substitute(&text, key, name);
-        }
-        text
+        // What is inherited belongs to the comparison, so it stays.
+        let pieces: Vec<String> = text.split(INHERITED).map(|piece| self.value(piece).to_string()).collect();
+        pieces.join(INHERITED)
     }
 
     /// The path that a setting names, from the project's folder.
     pub fn path(self, text: &str) -> FilePath {
-        let text = self.fill(text).replace("${", "$(").replace('}', ")");
-        let roots = ["$(SRCROOT)/", "$(SOURCE_ROOT)/", "$(PROJECT_DIR)/", "$SRCROOT/"];
-        let text = text.trim_matches('"');
-        FilePath::new(roots.iter().find_map(|root| text.strip_prefix(root)).unwrap_or(text))
+        let spelled = self.value(text.trim_matches('"')).to_string();
+        FilePath::new(spelled.strip_prefix("$(SRCROOT)/").unwrap_or(&spelled))
     }
 }
 
@@ -51,20 +56,21 @@ impl Identity {
     pub fn of(
         target: &Target,
         names: Names,
-        stacks: &[Stack],
+        stacks: &[Levels],
         in_xcconfig: impl Fn(&str) -> bool,
         scan: &Scan,
     ) -> Self {
         let first = &stacks[0];
         // Where the target's xcconfig decides, a key in the manifest would only seem to.
-        let written = |key: &str| first.get(key).map(|it| it.joined()).filter(|_| !in_xcconfig(key));
+        let written = |key: &str| first.written(key).map(|it| it.joined()).filter(|_| !in_xcconfig(key));
         let [info_plist, entitlements, bridging_header] = FILE_KEYS.map(|key| {
-            let same = stacks.iter().all(|stack| stack.get(key) == first.get(key));
-            let entry = locate(scan, &names.path(&written(key).filter(|_| same)?)).ok()??;
+            let same = stacks.iter().all(|stack| stack.written(key) == first.written(key));
+            let entry = scan.locate(&names.path(&written(key).filter(|_| same)?)).ok()??;
             (entry.kind == EntryKind::File).then_some(entry.path)
         });
-        let is_static = first.expanded("MACH_O_TYPE").is_some_and(|it| it == "staticlib");
-        let product_name = first.expanded("PRODUCT_NAME").map(|it| names.fill(&it));
+        let settings = names.evaluator(first.clone());
+        let is_static = settings.text("MACH_O_TYPE").is_some_and(|it| it == "staticlib");
+        let product_name = settings.text("PRODUCT_NAME");
         let bundle_id =
             written("PRODUCT_BUNDLE_IDENTIFIER").filter(|it| !it.is_empty() && !it.contains("inherited"));
         Self {
@@ -75,7 +81,7 @@ impl Identity {
             },
             product_name: product_name.filter(|it| name_fault(it).is_none()).unwrap_or(target.name.clone()),
             bundle_id: bundle_id.filter(|_| target.product != Product::Aggregate),
-            platforms: platforms(first),
+            platforms: platforms(&settings),
             info_plist: info_plist.filter(|_| target.info_plist.is_none()),
             entitlements: entitlements.filter(|_| target.entitlements.is_none()),
             bridging_header,
@@ -83,19 +89,9 @@ impl Identity {
     }
 }
 
-pub fn deployment_key(platform: Platform) -> &'static str {
-    match platform {
-        Platform::Ios | Platform::MacCatalyst => "IPHONEOS_DEPLOYMENT_TARGET",
-        Platform::MacOs => "MACOSX_DEPLOYMENT_TARGET",
-        Platform::TvOs => "TVOS_DEPLOYMENT_TARGET",
-        Platform::VisionOs => "XROS_DEPLOYMENT_TARGET",
-        Platform::WatchOs => "WATCHOS_DEPLOYMENT_TARGET",
-    }
-}
-
-fn platforms(stack: &Stack) -> Deployment {
+fn platforms(settings: &Evaluator) -> Deployment {
     let named = |key| {
-        let text = stack.expanded(key).unwrap_or_default();
+        let text = settings.values(key).first().map(Value::to_string).unwrap_or_default();
         let has = |platform: &Platform| {
             platform.sdks().iter().any(|sdk| text.split(' ').any(|word| word.starts_with(sdk)))
         };
@@ -106,12 +102,14 @@ fn platforms(stack: &Stack) -> Deployment {
         platforms = named("SDKROOT");
     }
     if platforms.contains(&Platform::Ios)
-        && stack.expanded("SUPPORTS_MACCATALYST").is_some_and(|it| it == "YES")
+        && settings.text("SUPPORTS_MACCATALYST").is_some_and(|it| it == "YES")
     {
         platforms.push(Platform::MacCatalyst);
     }
     let is_version =
         |text: &String| text.split('.').count() <= 3 && text.split('.').all(|it| it.parse::<u32>().is_ok());
-    let version = |platform| stack.expanded(deployment_key(platform)).filter(is_version).unwrap_or_default();
+    let version = |platform: Platform| {
+        settings.text(platform.deployment_setting()).filter(is_version).unwrap_or_default()
+    };
     platforms.into_iter().map(|platform| (platform, version(platform))).collect()
 }

@@ -5,15 +5,14 @@
 mod configurations;
 mod identity;
 mod reduce;
-mod stack;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::configurations::complete;
+pub use self::identity::Identity;
 use self::identity::Names;
-pub use self::identity::{Identity, deployment_key};
 use self::reduce::Reduction;
-use self::stack::Stack;
+
 use super::description::{Item, Levels, Project, Target};
 use super::notes::Notes;
 use super::xcconfigs::Xcconfigs;
@@ -40,7 +39,7 @@ pub fn identities(project: &Project, xcconfigs: &Xcconfigs, scan: &Scan, notes: 
     let mut names: Vec<&String> = project.configurations.keys().collect();
     names.sort_by_key(|name| *name != "Release");
     let identity = |target: &Target| {
-        let stacks: Vec<Stack> =
+        let stacks: Vec<graph::Levels> =
             names.iter().map(|name| original(project, target, name, xcconfigs)).collect();
         let in_xcconfig = |key: &str| {
             target
@@ -50,7 +49,7 @@ pub fn identities(project: &Project, xcconfigs: &Xcconfigs, scan: &Scan, notes: 
         };
         Identity::of(
             target,
-            Names { project: &project.name, target: &target.name },
+            Names { project: &project.name, target: Some(&target.name) },
             &stacks,
             in_xcconfig,
             scan,
@@ -97,8 +96,14 @@ pub fn recent_version(platform: Platform) -> &'static str {
     }
 }
 
-fn original<'a>(project: &'a Project, target: &'a Target, name: &'a str, xcconfigs: &Xcconfigs) -> Stack<'a> {
-    Stack::new(name).with(&project.levels[name], xcconfigs).with(&target.levels[name], xcconfigs)
+fn original<'a>(
+    project: &'a Project,
+    target: &'a Target,
+    name: &'a str,
+    xcconfigs: &Xcconfigs,
+) -> graph::Levels<'a> {
+    let levels = xcconfigs.add_level(graph::Levels::new(name), &project.levels[name]);
+    xcconfigs.add_level(levels, &target.levels[name])
 }
 
 pub fn reduce(
@@ -116,13 +121,13 @@ pub fn reduce(
     let mut added = BTreeSet::new();
     for configuration in graph.configurations.clone() {
         let (name, level) = (&configuration.name, &project.levels[&configuration.name]);
-        let below = Stack::new(name).with_file(xcconfigs.of(level));
+        let below = graph::Levels::new(name).with_file(xcconfigs.of(level));
         let (settings, _) = Reduction {
             original: &below.clone().with_table(&level.settings),
             own: &level.settings,
             below: below.clone(),
             supplied: &xcode::project_settings(&graph[ProjectId::ROOT], &configuration),
-            names: Names { project: &project.name, target: "$(TARGET_NAME)" },
+            names: Names { project: &project.name, target: None },
         }
         .of(level.settings.keys().filter(|key| !is_said_by_targets(key)).collect());
         graph.projects[0].settings.configurations.entry(name.clone()).or_default().settings =
@@ -139,14 +144,14 @@ pub fn reduce(
                 conditional.flat_map(|key| [key.as_str(), key.split('[').next().unwrap_or(key)]);
             reduced.overridden.extend(supplied.keys().map(String::as_str).chain(conditional).map(Into::into));
             // Without a file, the setting is what keeps forge from writing an Info.plist of its own.
-            if original.get("INFOPLIST_FILE").is_none() {
+            if original.written("INFOPLIST_FILE").is_none() {
                 supplied.remove("GENERATE_INFOPLIST_FILE");
             }
             let keys =
                 [&own.settings, &level.settings, &supplied, &written].into_iter().flat_map(Settings::keys);
             let keys = keys.filter(|key| matters(key, target, identity)).collect();
             let below = below.clone().with_table(&written).with_file(xcconfigs.of(own));
-            let names = Names { project: &project.name, target: &target.name };
+            let names = Names { project: &project.name, target: Some(&target.name) };
             let (settings, new) =
                 Reduction { original: &original, own: &own.settings, below, supplied: &supplied, names }
                     .of(keys);
@@ -166,7 +171,7 @@ pub fn reduce(
 /// Project-level settings that every target will repeat in its own keys.
 fn is_said_by_targets(key: &str) -> bool {
     matches!(key, "SDKROOT" | "SUPPORTED_PLATFORMS" | "PRODUCT_NAME")
-        || Platform::ALL.iter().any(|&it| deployment_key(it) == key)
+        || Platform::ALL.iter().any(|&it| it.deployment_setting() == key)
 }
 
 /// Settings that forge spells out, and that Xcode would otherwise work out alike.
@@ -183,7 +188,7 @@ fn restates_target(key: &str) -> bool {
 }
 
 fn matters(key: &str, target: &Target, identity: &Identity) -> bool {
-    let is_deployment = |platform: &Platform| deployment_key(*platform) == key;
+    let is_deployment = |platform: &Platform| platform.deployment_setting() == key;
     match key {
         "MACOSX_DEPLOYMENT_TARGET" if identity.platforms.contains_key(&Platform::MacCatalyst) => true,
         _ if Platform::ALL.iter().any(is_deployment) => identity.platforms.keys().any(is_deployment),

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::identity::{FILE_KEYS, Names};
-use super::stack::{Stack, lay};
-use crate::graph::{INHERITED, Setting, Settings};
+
+use crate::graph::{INHERITED, Levels, Setting, Settings, lay};
 
 /// Xcode's own values, where forge's would change what is compiled or shipped. They are written out
 /// for a project that relied on them. forge's other defaults, mostly warnings, are let in.
@@ -24,10 +24,10 @@ const XCODE_DEFAULTS: [(&str, &str); 10] = [
 /// One level of one configuration.
 pub struct Reduction<'a> {
     /// The project's own levels, up to and including this one.
-    pub original: &'a Stack<'a>,
+    pub original: &'a Levels<'a>,
     pub own: &'a Settings,
     /// What lies below this level in the generated project.
-    pub below: Stack<'a>,
+    pub below: Levels<'a>,
     /// What forge puts in this level by itself.
     pub supplied: &'a Settings,
     pub names: Names<'a>,
@@ -40,7 +40,7 @@ impl Reduction<'_> {
         for key in keys {
             let relied_on =
                 || XCODE_DEFAULTS.iter().find(|(name, _)| name == key).map(|&(_, value)| value.into());
-            match self.original.get(key).or_else(relied_on) {
+            match self.original.written(key).or_else(relied_on) {
                 Some(wanted) => settings.extend(self.least(key, &wanted).map(|value| (key.clone(), value))),
                 None => added.push(key),
             }
@@ -51,11 +51,12 @@ impl Reduction<'_> {
     fn least(&self, key: &str, wanted: &Setting) -> Option<Setting> {
         let (own, supplied) = (self.own.get(key), self.supplied.get(key));
         let holds = |value: Option<&Setting>| {
-            let result = lay(lay(value, supplied.cloned()).as_ref(), self.below.get(key));
+            let result = lay(lay(value, supplied.cloned()).as_ref(), self.below.written(key));
             result.is_some_and(|result| self.meaning(key, &result) == self.meaning(key, wanted))
         };
         // A repeat of a lower level still matters if it hides a conditional value there, or is one.
-        let hides = own.is_some() && supplied.is_none() && (key.contains('[') || self.below.varies(key));
+        let hides =
+            own.is_some() && supplied.is_none() && (key.contains('[') || self.below.has_conditions(key));
         if holds(None) && !hides {
             return None;
         }

@@ -8,13 +8,7 @@ use crate::base::path::FilePath;
 use crate::graph::ScriptBody;
 use crate::import::description::{Item, Levels, Package, Project, Target};
 use crate::import::notes::Notes;
-use crate::scan::{Entry, Scan};
-
-/// Finds a path as macOS would, whatever its letter case.
-pub fn locate(scan: &Scan, path: &FilePath) -> Result<Option<Entry>, Diagnostic> {
-    let inside = path.below(&FilePath::new(scan.root().as_str())).map(FilePath::new);
-    scan.locate(inside.as_ref().unwrap_or(path))
-}
+use crate::scan::Scan;
 
 struct Check<'a> {
     scan: &'a Scan,
@@ -47,7 +41,7 @@ pub fn check(project: &mut Project, scan: &Scan, notes: &mut Notes) -> Result<()
 impl Check<'_> {
     /// Whether the path exists. It is respelled as on the disk.
     fn keep(&mut self, path: &mut FilePath) -> bool {
-        match locate(self.scan, path) {
+        match self.scan.locate(path) {
             Ok(Some(entry)) => {
                 *path = entry.path;
                 return true;
@@ -59,7 +53,9 @@ impl Check<'_> {
     }
 
     fn xcconfigs(&mut self, levels: &mut Levels) {
-        levels.values_mut().for_each(|level| _ = level.xcconfig.take_if(|path| !self.keep(path)));
+        for level in levels.values_mut() {
+            _ = level.xcconfig.take_if(|path| !self.keep(path))
+        }
     }
 
     fn target(&mut self, target: &mut Target) {

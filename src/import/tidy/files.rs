@@ -6,10 +6,11 @@ use toml::Value;
 
 use super::globs::{Selection, literal};
 use super::keys::Keys;
+use crate::base::kinds::{FileKind, is_opaque_folder};
 use crate::base::path::FilePath;
 use crate::graph::{PlatformSet, Visibility};
 use crate::import::description::{Item, Role, SyncedFolder, Target, Use};
-use crate::scan::{EntryKind, FileKind, Pattern, Scan, is_opaque_folder};
+use crate::scan::{EntryKind, Pattern, Scan};
 
 pub struct Files<'a> {
     pub scan: &'a Scan,

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::derived;
+use crate::base::kinds::is_opaque_folder;
 use crate::base::path::FilePath;
-use crate::scan::{Pattern, Scan, is_opaque_folder};
+use crate::scan::{Pattern, Scan};
 
 // What each kind of entry costs a reader. A glob also keeps up with new files, and an exclusion
 // lets in new files that nobody asked for.
@@ -54,7 +55,9 @@ impl Selection<'_> {
         let (single, others): (Vec<_>, Vec<_>) =
             wanted.iter().partition(|path| path.is_absolute() || path.below(&derived).is_some());
         let mut globs = self.best(&FilePath::root(), &others);
-        single.into_iter().for_each(|path| globs.include(literal(path), FILE));
+        for path in single {
+            globs.include(literal(path), FILE);
+        }
         globs
     }
 
@@ -70,7 +73,9 @@ impl Selection<'_> {
             }
         }
         let mut parts = self.side_by_side(folder, &direct);
-        children.iter().for_each(|(child, below)| parts.append(self.best(&folder.child(child), below)));
+        for (child, below) in children.iter() {
+            parts.append(self.best(&folder.child(child), below));
+        }
         let branches =
             !direct.is_empty() || children.len() > 1 || children.keys().any(|it| it.ends_with(".lproj"));
         if !branches || matches!(folder.name(), "" | "..") || is_opaque_folder(folder.name()) {
@@ -88,14 +93,18 @@ impl Selection<'_> {
         let mut globs = Globs::default();
         let listing = self.scan.list(folder).unwrap_or_default();
         let mut by_type: BTreeMap<&str, Vec<&FilePath>> = BTreeMap::new();
-        wanted.iter().for_each(|path| by_type.entry(path.extension()).or_default().push(path));
+        for path in wanted.iter() {
+            by_type.entry(path.extension()).or_default().push(path);
+        }
         for (extension, files) in by_type {
             let alike = listing.iter().map(|entry| &entry.path).filter(|path| path.extension() == extension);
             let taken = files.iter().all(|path| (self.takes)(path) && !path.name().starts_with('.'));
             if files.len() > 1 && is_plain(extension) && taken && alike.eq(files.iter().copied()) {
                 globs.include(wildcard(folder, &format!("*.{extension}")), GLOB_OF_TYPES + FILE / 2);
             } else {
-                files.into_iter().for_each(|path| globs.include(literal(path), FILE));
+                for path in files {
+                    globs.include(literal(path), FILE);
+                }
             }
         }
         globs

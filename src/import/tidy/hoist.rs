@@ -23,7 +23,9 @@ impl Split {
         for key in tables.values().next().cloned().unwrap_or_default().into_keys() {
             let values = tables.values().map(|table| table.get(&key)).collect::<Option<Vec<_>>>();
             let Some(shared) = values.and_then(|values| shared_setting(&values)) else { continue };
-            tables.values_mut().for_each(|table| remove_if(table, &key, &shared));
+            for table in tables.values_mut() {
+                remove_if(table, &key, &shared);
+            }
             base.insert(key, shared);
         }
         Self { base, configurations: tables }
@@ -114,7 +116,9 @@ fn shared_setting(values: &[&Setting]) -> Option<Setting> {
 /// The value that more than half have, if that is at least two.
 pub fn majority<T: Ord>(values: &[T]) -> Option<&T> {
     let mut counts: BTreeMap<&T, usize> = BTreeMap::new();
-    values.iter().for_each(|value| *counts.entry(value).or_default() += 1);
+    for value in values.iter() {
+        *counts.entry(value).or_default() += 1;
+    }
     counts.into_iter().find(|&(_, count)| count > 1 && count * 2 > values.len()).map(|(value, _)| value)
 }
 

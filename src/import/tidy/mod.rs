@@ -18,7 +18,7 @@ use std::collections::BTreeSet;
 use toml::{Table, Value};
 
 pub use self::derived::leave_derived;
-pub use self::disk::{check, locate};
+pub use self::disk::check;
 use self::files::Files;
 use self::keys::Keys;
 pub use self::names::check_names;
@@ -28,9 +28,10 @@ use super::description::{Project, Role, Target};
 use super::notes::Notes;
 use super::settings::{self, Identity};
 use super::xcconfigs::Xcconfigs;
+use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::graph::Variant;
-use crate::scan::{FileKind, Pattern, Scan};
+use crate::scan::{Pattern, Scan};
 
 pub fn manifest(project: &Project, scan: &Scan, xcconfigs: &Xcconfigs, notes: &mut Notes) -> Table {
     let identities = settings::identities(project, xcconfigs, scan, notes);

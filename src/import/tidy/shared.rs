@@ -71,7 +71,9 @@ impl Shared {
         let mut members: Vec<&mut Split> = members.map(|(split, _)| split).collect();
         let common = Split::common(&members.iter().map(|it| &**it).collect::<Vec<_>>());
         if common.len() * members.len().saturating_sub(1) >= LEAST_SAVING {
-            members.iter_mut().for_each(|member| member.subtract(&common));
+            for member in members.iter_mut() {
+                member.subtract(&common);
+            }
             self.templates.insert(product, common);
         }
     }

@@ -20,7 +20,7 @@ pub struct Wiring<'a> {
     scan: &'a Scan,
     /// What each target builds once its settings are counted: a framework may turn out static.
     products: BTreeMap<&'a str, Product>,
-    on_watch: BTreeSet<&'a str>,
+    platforms: BTreeMap<&'a str, PlatformSet>,
     /// Package products that some target embeds.
     dynamic_products: BTreeSet<&'a str>,
     has_packages: bool,
@@ -40,7 +40,7 @@ struct Usage {
 impl<'a> Wiring<'a> {
     pub fn new(project: &'a Project, identities: &[Identity], scan: &'a Scan) -> Self {
         let named = || project.targets.iter().map(|target| target.name.as_str()).zip(identities);
-        let on_watch = named().filter(|(_, it)| it.platforms.contains_key(&Platform::WatchOs));
+
         let embedded = |entry: &'a Use| match (&entry.item, &entry.role) {
             (Item::PackageProduct { name, .. }, Role::Copied(_)) => Some(name.as_str()),
             _ => None,
@@ -48,7 +48,9 @@ impl<'a> Wiring<'a> {
         Self {
             scan,
             products: named().map(|(name, identity)| (name, identity.product)).collect(),
-            on_watch: on_watch.map(|(name, _)| name).collect(),
+            platforms: named()
+                .map(|(name, identity)| (name, identity.platforms.keys().copied().collect()))
+                .collect(),
             dynamic_products: project.targets.iter().flat_map(|it| &it.uses).filter_map(embedded).collect(),
             has_packages: !project.packages.is_empty(),
         }
@@ -135,14 +137,21 @@ impl<'a> Wiring<'a> {
         match *self.products.get(other)? {
             Product::Framework | Product::DynamicLibrary => frameworks,
             Product::Bundle => Some(Place::new(Destination::Resources, "")),
-            product => Place::usual(product, self.on_watch.contains(other)).filter(|_| user.product.is_app()),
+            product if user.product.is_app() => {
+                let platforms = self.platforms[other];
+                // A watch app is embedded in an iPhone app; anything else needs a platform in common.
+                let is_part = platforms.contains(Platform::WatchOs)
+                    || !(platforms & self.platforms[user.name.as_str()]).is_empty();
+                Place::usual(product, platforms).filter(|_| is_part)
+            }
+            _ => None,
         }
     }
 
     fn is_automatic(&self, user: &Target, item: &Item, place: &Place) -> bool {
         let subpath = place
             .subpath
-            .replace("$(CONTENTS_FOLDER_PATH)/Library/SystemExtensions", "$(SYSTEM_EXTENSIONS_FOLDER_PATH)");
+            .replace("$(SYSTEM_EXTENSIONS_FOLDER_PATH)", "$(CONTENTS_FOLDER_PATH)/Library/SystemExtensions");
         self.automatic_place(user, item)
             .is_some_and(|it| it.destination == place.destination && it.subpath == subpath)
     }
@@ -154,15 +163,8 @@ impl<'a> Wiring<'a> {
 
     fn embeds_frameworks(&self, target: &Target) -> bool {
         let is_app = |name: &str| self.products.get(name).is_some_and(|product| product.is_app());
-        match target.product {
-            Product::UnitTests => {
-                target.uses.iter().any(|it| matches!(&it.item, Item::Target(name) if is_app(name)))
-            }
-            product => {
-                product.is_app()
-                    || matches!(product, Product::UiTests | Product::Xpc | Product::SystemExtension)
-            }
-        }
+        let has_host = target.uses.iter().any(|it| matches!(&it.item, Item::Target(name) if is_app(name)));
+        target.product.embeds_frameworks(self.platforms[target.name.as_str()], has_host)
     }
 
     fn dependency(&self, user: &Target, item: &Item, usage: &Usage, notes: &mut Notes) -> Option<Value> {

@@ -128,7 +128,7 @@ impl<'a> Reader<'a> {
             item,
             link,
             embed: !is_static && other.product != Product::Aggregate && (user.product.is_app() || for_tests),
-            place: Place::usual(other.product, other.platform == Some(Platform::WatchOs)),
+            place: Place::usual(other.product, other.platform.into_iter().collect()),
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::graph::{INHERITED, Platform, Product, Setting, Settings};
 use crate::import::description::{Item, Level, Levels, Role, Target};
-use crate::import::settings::deployment_key;
+
 use crate::import::syntax::{MAX_DEPTH, Node, Value};
 
 /// Bounds setting groups that use each other many times over.
@@ -185,7 +185,7 @@ fn deployment(versions: &Node, platform: Platform) -> Option<(String, Setting)> 
     };
     let version = versions.as_text().or_else(named).filter(|_| platform != Platform::MacCatalyst)?;
     let version = if version.contains('.') { version.to_owned() } else { format!("{version}.0") };
-    Some((deployment_key(platform).to_owned(), version.into()))
+    Some((platform.deployment_setting().to_owned(), version.into()))
 }
 
 fn setting(node: &Node) -> Setting {

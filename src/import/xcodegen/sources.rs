@@ -4,11 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Declared, Reader};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::graph::{Destination, Platform, PlatformSet, Product, Visibility};
 use crate::import::description::{Item, Place, Role, SyncedFolder, Target, Use, filtered};
 use crate::import::syntax::Node;
-use crate::scan::{Entry, EntryKind, FileKind, Pattern};
+use crate::scan::{Entry, EntryKind, Pattern};
 
 const SOURCE_KEYS: &str = "path name group type optional excludes includes compilerFlags buildPhase headerVisibility \
     destinationFilters inferDestinationFiltersByPath createIntermediateGroups explicitFolders";
@@ -65,7 +66,7 @@ impl Reader<'_> {
 
     fn locate(&mut self, source: &Node, target: &str) -> Result<Option<Entry>, Diagnostic> {
         let path = FilePath::new(source.as_text().map_or_else(|| source.required("path"), Ok)?);
-        let found = crate::import::tidy::locate(self.scan, &path)?;
+        let found = self.scan.locate(&path)?;
         if found.is_none() {
             self.notes.add(target, format!("the source '{path}' does not exist, and is left out"));
         }
@@ -160,8 +161,8 @@ impl Reader<'_> {
             "swiftcrossimport" if product == Product::Framework => {
                 copied("$(PRODUCT_NAME).framework/Modules")
             }
-            "xpc" => Place::usual(Product::Xpc, false).map(Role::Copied),
-            "appex" => Place::usual(Product::AppExtension, false).map(Role::Copied),
+            "xpc" => Place::usual(Product::Xpc, PlatformSet::NONE).map(Role::Copied),
+            "appex" => Place::usual(Product::AppExtension, PlatformSet::NONE).map(Role::Copied),
             _ => None,
         }
     }

@@ -144,7 +144,9 @@ fn rewrite(node: &mut Node, change: &impl Fn(&str) -> String) {
         Value::Text { text, .. } => *text = change(text),
         Value::List(items) => items.iter_mut().for_each(|item| rewrite(item, change)),
         Value::Map(map) => {
-            map.values_mut().for_each(|value| rewrite(value, change));
+            for value in map.values_mut() {
+                rewrite(value, change);
+            }
             *map = std::mem::take(map).into_iter().map(|(key, value)| (change(&key), value)).collect();
         }
     }

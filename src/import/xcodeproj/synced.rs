@@ -2,11 +2,11 @@
 //! into one that does not.
 
 use super::{Reader, phases};
+use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::graph::{PlatformSet, Visibility};
 use crate::import::description::{Item, Role, SyncedFolder, Target, Use, filtered};
 use crate::import::syntax::Node;
-use crate::scan::FileKind;
 
 impl<'a> Reader<'a> {
     pub(super) fn synced_folders(&mut self, id: &str, object: &'a Node, target: &mut Target) {

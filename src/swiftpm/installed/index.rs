@@ -4,8 +4,8 @@ use serde::Deserialize;
 
 use super::state::{Origin, Resolved, State};
 use super::{manifest_files, read_json};
+use crate::base::digest::Digest;
 use crate::base::path::FilePath;
-use crate::hash::Digest;
 use crate::swiftpm::layout::{Layout, MANIFEST};
 use crate::swiftpm::manifest::Manifest;
 

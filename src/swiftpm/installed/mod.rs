@@ -13,9 +13,9 @@ use self::state::{Resolved, State};
 use super::layout::{Layout, MANIFEST};
 use super::manifest::Manifest;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
 use crate::base::path::FilePath;
 use crate::base::text::{MAX_TEXT_BYTES, read_bytes};
-use crate::hash::Digest;
 
 pub const RUN_INSTALL: &str = "run `forge install`";
 

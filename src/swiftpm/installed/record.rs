@@ -9,9 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::state::{Origin, Resolved, State};
 use super::{manifest_files, read_json};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
 use crate::base::path::FilePath;
 use crate::base::{text, write};
-use crate::hash::Digest;
 use crate::swiftpm::layout::{Layout, MANIFEST};
 use crate::swiftpm::manifest::Manifest;
 

@@ -7,8 +7,8 @@ use serde::Deserialize;
 
 use super::{RUN_INSTALL, read_json};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
 use crate::base::path::FilePath;
-use crate::hash::Digest;
 use crate::swiftpm::layout::{Layout, STATE};
 
 const VERSIONS: RangeInclusive<u32> = 5..=7;

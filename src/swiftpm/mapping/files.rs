@@ -2,9 +2,10 @@
 
 use super::headers;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::graph::{CopyFiles, Destination, Header, ModuleMap, Resource, Source, Target, Visibility};
-use crate::scan::{Entry, EntryKind, FileKind, Scan, model_versions};
+use crate::scan::{Entry, EntryKind, Scan, model_versions};
 use crate::swiftpm::installed::{Package, is_manifest};
 use crate::swiftpm::manifest::{PackageTarget, ResourceRule, TargetKind};
 

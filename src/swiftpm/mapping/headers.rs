@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::graph::{ModuleMap, Target, identifier};
-use crate::scan::{EntryKind, FileKind, Scan};
+use crate::scan::{EntryKind, Scan};
 use crate::swiftpm::installed::Package;
 use crate::swiftpm::manifest::PackageTarget;
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use super::settings::{SWIFT_FLAGS, list, set};
-use crate::graph::{Graph, NodeId, Product};
+use crate::graph::{Graph, NodeId, NodeMap, Product};
 
 pub struct Renamed {
     pub node: NodeId,
@@ -20,16 +20,16 @@ pub fn pass_aliases(graph: &mut Graph, renamed: &[Renamed]) {
         return;
     }
     let holders = holders(graph, renamed);
-    let mut dependents = vec![Vec::new(); graph.nodes.len()];
+    let mut dependents = NodeMap::filled(graph, Vec::new());
     for id in graph.ids() {
         for edge in &graph[id].dependencies {
-            dependents[edge.to.index()].push(id);
+            dependents[edge.to].push(id);
         }
     }
     let seen_from: BTreeMap<NodeId, BTreeMap<NodeId, usize>> =
         holders.values().flatten().map(|&(id, _)| (id, distances(graph, &dependents, id))).collect();
     for module in renamed {
-        let Some(present) = graph[module.node].target().map(|target| target.module_name()) else { continue };
+        let present = graph.module_name(module.node);
         for (&viewer, &distance) in &seen_from[&module.node] {
             let is_free = |&(index, name): &(usize, &String)| {
                 let by_forge = module.qualified && index + 1 == module.former.len();
@@ -65,8 +65,8 @@ fn holders<'a>(graph: &Graph, renamed: &'a [Renamed]) -> BTreeMap<&'a str, Vec<(
             holders.entry(name).or_default().push((module.node, kept));
         }
     }
-    for (id, target) in graph.targets() {
-        if let Some(others) = holders.get_mut(target.module_name().as_str()) {
+    for (id, _) in graph.targets() {
+        if let Some(others) = holders.get_mut(graph.module_name(id).as_str()) {
             others.push((id, true));
         }
     }
@@ -74,14 +74,14 @@ fn holders<'a>(graph: &Graph, renamed: &'a [Renamed]) -> BTreeMap<&'a str, Vec<(
 }
 
 /// The nodes that can import `module`, each with the number of edges between them.
-fn distances(graph: &Graph, dependents: &[Vec<NodeId>], module: NodeId) -> BTreeMap<NodeId, usize> {
+fn distances(graph: &Graph, dependents: &NodeMap<Vec<NodeId>>, module: NodeId) -> BTreeMap<NodeId, usize> {
     let mut found = BTreeMap::from([(module, 0)]);
     let mut pending = VecDeque::from([(module, 0)]);
     while let Some((id, distance)) = pending.pop_front() {
         if id != module && graph[id].product() == Some(Product::Macro) {
             continue;
         }
-        for &dependent in &dependents[id.index()] {
+        for &dependent in &dependents[id] {
             found.entry(dependent).or_insert_with(|| {
                 pending.push_back((dependent, distance + 1));
                 distance + 1

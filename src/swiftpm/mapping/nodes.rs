@@ -79,7 +79,7 @@ pub fn add(
 /// What the user's targets put into the products folder, or offer for import.
 fn built_names(graph: &Graph) -> Vec<String> {
     let names = graph.targets().filter(|(_, target)| target.product != Product::Aggregate);
-    names.flat_map(|(_, target)| [target.module_name(), target.product_name.clone()]).collect()
+    names.flat_map(|(id, target)| [graph.module_name(id), target.product_name.clone()]).collect()
 }
 
 /// Xcode unpacks an xcframework beside the built products, so a wrapper cannot have its name.

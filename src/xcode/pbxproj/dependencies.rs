@@ -116,7 +116,7 @@ fn product_proxy<'a>(
         printer.text("remoteInfo", &context.graph[node].name);
     });
     objects.add(Isa::PBXReferenceProxy, label, |printer| {
-        if let Some(types) = context.graph[node].product().and_then(file_types::of_product) {
+        if let Some(types) = context.graph[node].product().and_then(|product| product.traits().xcode_type) {
             printer.text("fileType", types.file);
         }
         printer.text("path", label.name);

@@ -1,7 +1,6 @@
-//! Xcode's names for kinds of files and products.
+//! Xcode's names for kinds of files.
 
 use crate::base::path::split_extension;
-use crate::graph::Product;
 
 /// `None` leaves it to Xcode, which then looks at the file.
 pub fn of_file(name: &str) -> Option<&'static str> {
@@ -74,33 +73,4 @@ pub fn of_file(name: &str) -> Option<&'static str> {
         "dylib" => "compiled.mach-o.dylib",
         _ => return None,
     })
-}
-
-pub struct ProductTypes {
-    /// What follows `com.apple.product-type.`.
-    pub product: &'static str,
-    pub file: &'static str,
-}
-
-/// `None` for a target that builds nothing.
-pub fn of_product(product: Product) -> Option<ProductTypes> {
-    let (product, file) = match product {
-        Product::App => ("application", "wrapper.application"),
-        Product::AppClip => ("application.on-demand-install-capable", "wrapper.application"),
-        Product::Framework | Product::StaticFramework => ("framework", "wrapper.framework"),
-        Product::StaticLibrary => ("library.static", "archive.ar"),
-        Product::DynamicLibrary => ("library.dynamic", "compiled.mach-o.dylib"),
-        Product::Bundle => ("bundle", "wrapper.cfbundle"),
-        Product::UnitTests => ("bundle.unit-test", "wrapper.cfbundle"),
-        Product::UiTests => ("bundle.ui-testing", "wrapper.cfbundle"),
-        Product::AppExtension => ("app-extension", "wrapper.app-extension"),
-        Product::MessagesExtension => ("app-extension.messages", "wrapper.app-extension"),
-        Product::ExtensionKitExtension => ("extensionkit-extension", "wrapper.extensionkit-extension"),
-        Product::CommandLineTool => ("tool", "compiled.mach-o.executable"),
-        Product::Macro => ("tool.host-build", "compiled.mach-o.executable"),
-        Product::Xpc => ("xpc-service", "wrapper.xpc-service"),
-        Product::SystemExtension => ("system-extension", "wrapper.system-extension"),
-        Product::Aggregate => return None,
-    };
-    Some(ProductTypes { product, file })
 }

@@ -26,7 +26,7 @@ use rustc_hash::FxHashSet;
 
 use self::localized::Localized;
 use self::printer::Label;
-pub use self::scripts::is_embedded_by_script;
+
 use super::catalog::Catalog;
 use super::id::Id;
 use crate::base::path::FilePath;

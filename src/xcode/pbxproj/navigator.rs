@@ -5,7 +5,7 @@ use super::files::{Item, Kind};
 use super::localized::{is_localized_resource, is_localized_source};
 use super::synchronized::Folders;
 use crate::base::path::FilePath;
-use crate::graph::{ModuleMap, PlistSource, Scheme, SettingsStack, Target, Visibility};
+use crate::graph::{FileRole, Scheme, SettingsStack, Target, Visibility};
 
 /// Every file and folder that the project refers to, with repeats.
 pub fn items<'a>(context: &'a Context, folders: &'a Folders) -> Vec<Item<'a>> {
@@ -43,18 +43,17 @@ fn xcconfigs<'a>(context: &'a Context, settings: &'a SettingsStack) -> impl Iter
 
 /// Files that people edit but no object points to.
 fn only_shown(target: &Target) -> impl Iterator<Item = &FilePath> {
-    let headers = target.headers.iter().filter(|header| header.visibility == Visibility::Unlisted);
-    let plists = [&target.info_plist, &target.entitlements].into_iter().filter_map(|plist| match plist {
-        Some(PlistSource::File(path)) => Some(path),
-        _ => None,
-    });
-    let module_map = match &target.module_map {
-        Some(ModuleMap::Plain(path) | ModuleMap::Framework(path)) => Some(path),
-        _ => None,
+    let is_only_shown = |role| match role {
+        FileRole::Header(visibility) => visibility == Visibility::Unlisted,
+        // These are in a phase, in a buildable folder or in a configuration.
+        FileRole::Source
+        | FileRole::Resource
+        | FileRole::Copied
+        | FileRole::FolderMember(_)
+        | FileRole::XcConfig => false,
+        other => other.is_shown(),
     };
-    let scripts = target.scripts.iter().filter_map(|script| script.body.file());
-    let named = plists.chain(module_map).chain(&target.bridging_header).chain(scripts);
-    headers.map(|header| &header.path).chain(named).chain(&target.additional_files)
+    target.files().into_iter().filter(move |file| is_only_shown(file.role)).map(|file| file.path)
 }
 
 /// Xcode only offers a StoreKit file or test plan that is in the workspace, so each goes in the

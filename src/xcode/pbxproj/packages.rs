@@ -97,7 +97,9 @@ fn print_requirement(printer: &mut Printer, requirement: &Requirement) {
         Requirement::Branch(branch) => &[("branch", branch), ("kind", "branch")],
         Requirement::Revision(revision) => &[("kind", "revision"), ("revision", revision)],
     };
-    fields.iter().for_each(|(key, value)| printer.text(key, value));
+    for (key, value) in fields.iter() {
+        printer.text(key, value);
+    }
 }
 
 /// Each user of a product, a target or a target dependency, has an object of its own for it.

@@ -9,10 +9,9 @@ use super::files::Item;
 use super::localized::{is_localized_resource, is_localized_source};
 use super::objects::Isa;
 use super::printer::Printer;
-use super::scripts::is_embedded_by_script;
 use super::target::{Phase, Writer};
 use crate::graph::{
-    CopyFiles, Destination, Node, Platform, PlatformSet, Product, Target, Use, Visibility, When,
+    CopyFiles, Destination, Embedding, PlatformSet, ProductKind, Target, Use, Visibility, When,
 };
 
 const SIGN: Attributes = &["CodeSignOnCopy"];
@@ -102,27 +101,37 @@ impl<'a> Writer<'a> {
             Use { node, platforms: filter(condition, target.platform_set()), weak: false }
         });
         entries.extend(self.entries(products.collect::<Vec<_>>(), |entry, _| entry));
-        entries.iter_mut().for_each(|entry| entry.attributes = attributes);
+        for entry in entries.iter_mut() {
+            entry.attributes = attributes;
+        }
         let phase = Phase { install_only: copy.install_only, ..copy_phase(&copy.name) };
         self.copy(phase, copy.destination, &copy.subpath, &entries);
     }
 
     fn nested_products(&mut self, target: &'a Target) {
-        let mut places: BTreeMap<&str, (Place, Vec<Use>)> = BTreeMap::new();
+        let mut phases: BTreeMap<&str, (Embedding, Vec<Use>)> = BTreeMap::new();
         for &used in &target.mapped.wiring.nested {
-            let place = Place::of(&self.context.graph[used.node]);
-            places.entry(place.name).or_insert((place, Vec::new())).1.push(used);
+            let part = self.context.graph[used.node].target();
+            if let Some(embedding) = part.and_then(|part| part.product.embedding(part.platform_set())) {
+                phases.entry(embedding.phase).or_insert((embedding, Vec::new())).1.push(used);
+            }
         }
-        for (place, uses) in places.into_values() {
-            let entries = self.entries(uses, |entry, _| entry.with(place.attributes));
-            self.copy(copy_phase(place.name), place.destination, place.subpath, &entries);
+        for (embedding, uses) in phases.into_values() {
+            let attributes = match embedding.signs {
+                // An executable is one file, with no headers to remove.
+                true if embedding.destination == Destination::Executables => SIGN,
+                true => SIGN_AND_DROP_HEADERS,
+                false => DROP_HEADERS,
+            };
+            let entries = self.entries(uses, |entry, _| entry.with(attributes));
+            self.copy(copy_phase(embedding.phase), embedding.destination, embedding.subpath, &entries);
         }
     }
 
     fn embed_frameworks(&mut self, target: &'a Target) {
         let graph = self.context.graph;
         let embeds =
-            target.mapped.wiring.embeds.iter().filter(|used| !is_embedded_by_script(&graph[used.node]));
+            target.mapped.wiring.embeds.iter().filter(|used| !graph[used.node].is_embedded_by_script());
         let entries = self.entries(embeds.copied(), |entry, _| {
             let attributes = if entry.is_package_product { SIGN } else { SIGN_AND_DROP_HEADERS };
             entry.with(attributes)
@@ -176,10 +185,11 @@ impl<'a> Writer<'a> {
 }
 
 fn may_hold_code(target: &Target) -> bool {
-    match target.product {
-        Product::Aggregate => false,
-        Product::Bundle => !target.sources.is_empty() || !target.buildable_folders.is_empty(),
-        _ => true,
+    use ProductKind::*;
+    match target.product.kind() {
+        Aggregate => false,
+        Bundle => !target.sources.is_empty() || !target.buildable_folders.is_empty(),
+        App | AppExtension | DynamicCode | Macro | Service | StaticCode | Tests | Tool => true,
     }
 }
 
@@ -199,46 +209,5 @@ fn subfolder_spec(destination: Destination) -> &'static str {
         Destination::Plugins => "13",
         Destination::JavaResources => "15",
         Destination::Products => "16",
-    }
-}
-
-/// Where a product goes inside the one that carries it.
-#[derive(Clone, Copy)]
-struct Place {
-    name: &'static str,
-    destination: Destination,
-    subpath: &'static str,
-    attributes: Attributes,
-}
-
-impl Place {
-    fn of(node: &Node) -> Self {
-        let runs_on = |platform| node.target().is_some_and(|target| target.platforms.contains_key(&platform));
-        let at = |name, destination, subpath, attributes| Self { name, destination, subpath, attributes };
-        let inside = |name, subpath| at(name, Destination::Products, subpath, DROP_HEADERS);
-        match node.product() {
-            Some(Product::AppExtension | Product::MessagesExtension) => {
-                at("Embed Foundation Extensions", Destination::Plugins, "", DROP_HEADERS)
-            }
-            Some(Product::ExtensionKitExtension) => {
-                inside("Embed ExtensionKit Extensions", "$(EXTENSIONS_FOLDER_PATH)")
-            }
-            Some(Product::App) if runs_on(Platform::WatchOs) => {
-                inside("Embed Watch Content", "$(CONTENTS_FOLDER_PATH)/Watch")
-            }
-            Some(Product::App) => at(
-                "Embed Login Items",
-                Destination::Wrapper,
-                "Contents/Library/LoginItems",
-                SIGN_AND_DROP_HEADERS,
-            ),
-            Some(Product::AppClip) => inside("Embed App Clips", "$(CONTENTS_FOLDER_PATH)/AppClips"),
-            Some(Product::Xpc) => inside("Embed XPC Services", "$(CONTENTS_FOLDER_PATH)/XPCServices"),
-            Some(Product::SystemExtension) => {
-                inside("Embed System Extensions", "$(CONTENTS_FOLDER_PATH)/Library/SystemExtensions")
-            }
-            Some(Product::CommandLineTool) => at("Embed Executables", Destination::Executables, "", SIGN),
-            _ => at("Embed PlugIns", Destination::Plugins, "", SIGN_AND_DROP_HEADERS),
-        }
     }
 }

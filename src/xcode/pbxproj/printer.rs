@@ -94,7 +94,9 @@ impl Printer {
         self.raw(" /* ");
         let start = self.bytes.len();
         self.raw(label.name);
-        more.iter().for_each(|part| self.raw(part));
+        for part in more.iter() {
+            self.raw(part);
+        }
         defuse_comment(&mut self.bytes[start..]);
         self.raw(" */");
     }

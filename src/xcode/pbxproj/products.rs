@@ -38,7 +38,9 @@ pub fn print_others<'a>(context: &Context<'a>, objects: &mut Objects, used: &[No
 
 fn print<'a>(context: &Context<'a>, objects: &mut Objects, id: NodeId) -> Label<'a> {
     let (node, label) = (&context.graph[id], context.product_label(id));
-    if let (None, Some(types)) = (node.binary(), node.product().and_then(file_types::of_product)) {
+    if let (None, Some(types)) =
+        (node.binary(), node.product().and_then(|product| product.traits().xcode_type))
+    {
         objects.add(Isa::PBXFileReference, label, |printer| {
             printer.text("explicitFileType", types.file);
             printer.text("includeInIndex", "0");

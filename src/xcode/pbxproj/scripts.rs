@@ -4,15 +4,8 @@ use super::objects::Isa;
 use super::printer::Printer;
 use super::target::{Phase, Writer};
 use crate::base::path::FilePath;
-use crate::graph::{BinaryForm, ForeignBuild, Node, NodeKind, Script, ScriptBody, Target, When};
+use crate::graph::{ForeignBuild, Script, ScriptBody, Target, When};
 use crate::xcode::{foreign_stamps, shell};
-
-/// Whether the node is a plain `.framework` from elsewhere. It may hold architectures that the App
-/// Store refuses, which a copy phase would keep.
-pub fn is_embedded_by_script(node: &Node) -> bool {
-    matches!(node.kind, NodeKind::Prebuilt(_) | NodeKind::Foreign(_))
-        && node.binary().is_some_and(|binary| binary.form == BinaryForm::Framework)
-}
 
 impl<'a> Writer<'a> {
     pub fn user_scripts(&mut self, target: &'a Target, when: When) {
@@ -38,7 +31,7 @@ impl<'a> Writer<'a> {
     pub fn embed_precompiled_frameworks(&mut self, target: &Target) {
         let graph = self.context.graph;
         let embeds =
-            target.mapped.wiring.embeds.iter().filter(|used| is_embedded_by_script(&graph[used.node]));
+            target.mapped.wiring.embeds.iter().filter(|used| graph[used.node].is_embedded_by_script());
         let embeds = self.sorted(embeds.copied());
         if embeds.is_empty() {
             return;

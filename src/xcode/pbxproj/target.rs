@@ -6,7 +6,7 @@ use super::build_files::BuildFile;
 use super::files::{Item, Kind};
 use super::objects::{Isa, Objects};
 use super::printer::{Label, Printer};
-use super::{Context, configurations, dependencies, file_types, packages, products};
+use super::{Context, configurations, dependencies, packages, products};
 use crate::graph::{NodeId, Target, Use};
 use crate::xcode::id::Id;
 use crate::xcode::settings;
@@ -125,7 +125,7 @@ impl<'a> Writer<'a> {
 
     fn finish(mut self, target: Option<&'a Target>) -> Objects {
         let (context, member, label) = (self.context, self.member, self.label);
-        let types = target.and_then(|target| file_types::of_product(target.product));
+        let types = target.and_then(|target| target.product.traits().xcode_type);
         let isa = if types.is_some() { Isa::PBXNativeTarget } else { Isa::PBXAggregateTarget };
         let given = target.map(|target| &target.settings);
         let list = configurations::print(context, &mut self.objects, (isa, label), given, |configuration| {

@@ -1,7 +1,7 @@
 //! What Xcode's templates would set. Anything the user sets, at any level, takes their place.
 
 use super::Layer;
-use crate::graph::{Platform, PlatformSet, PlistSource, Product, Project, Target, Variant};
+use crate::graph::{Platform, PlatformSet, PlistSource, Product, ProductKind, Project, Target, Variant};
 
 type Pairs = &'static [(&'static str, &'static str)];
 
@@ -129,22 +129,23 @@ pub fn of_target(target: &Target, is_nested: bool) -> Layer {
 }
 
 fn of_product(layer: &mut Layer, target: &Target) {
-    match target.product {
-        Product::App | Product::AppClip => {
+    use ProductKind::*;
+    match target.product.kind() {
+        App => {
             layer.set_all(&[("ENABLE_PREVIEWS", "YES"), ("SWIFT_EMIT_LOC_STRINGS", "YES")]);
             // Naming an icon that no catalog holds is a build error.
             if let Some(icon) = &target.app_icon {
                 layer.set("ASSETCATALOG_COMPILER_APPICON_NAME", icon.as_str());
             }
         }
-        Product::Framework | Product::StaticFramework => layer.set_all(FRAMEWORK),
-        Product::DynamicLibrary => layer.set("DYLIB_INSTALL_NAME_BASE", "@rpath"),
+        StaticCode | DynamicCode if target.product.is_framework() => layer.set_all(FRAMEWORK),
+        DynamicCode => layer.set("DYLIB_INSTALL_NAME_BASE", "@rpath"),
         // With no code in it there is nothing to sign, but Xcode would still ask for a team.
-        Product::Bundle if target.sources.is_empty() && target.buildable_folders.is_empty() => {
+        Bundle if target.sources.is_empty() && target.buildable_folders.is_empty() => {
             layer.set("CODE_SIGNING_ALLOWED", "NO");
         }
-        product if product.is_app_extension() => layer.set("SWIFT_EMIT_LOC_STRINGS", "YES"),
-        _ => {}
+        AppExtension => layer.set("SWIFT_EMIT_LOC_STRINGS", "YES"),
+        Aggregate | Bundle | Macro | Service | StaticCode | Tests | Tool => {}
     }
 }
 
@@ -192,15 +193,19 @@ fn runpaths_of(
     const OWN_ON_MAC: &str = "@executable_path/../Frameworks";
     const TWO_UP: &str = "@executable_path/../../Frameworks";
     const FOUR_UP: &str = "@executable_path/../../../../Frameworks";
-    match product {
-        Product::App | Product::AppClip | Product::Xpc | Product::SystemExtension => (&[OWN], &[OWN_ON_MAC]),
-        Product::Framework | Product::UnitTests | Product::UiTests => {
+    use ProductKind::*;
+    match product.kind() {
+        App | Service => (&[OWN], &[OWN_ON_MAC]),
+        DynamicCode if product.is_library() => (&[], &[]),
+        DynamicCode | Tests => {
             (&[OWN, "@loader_path/Frameworks"], &[OWN_ON_MAC, "@loader_path/../Frameworks"])
         }
         // A tool finds frameworks beside itself, or in the app that carries it.
-        Product::CommandLineTool => (&["@executable_path"], &["@executable_path", OWN_ON_MAC]),
-        _ if !product.is_app_extension() => (&[], &[]),
-        _ if platforms.contains(Platform::WatchOs) => (&[OWN, TWO_UP, FOUR_UP], &[OWN_ON_MAC, FOUR_UP]),
-        _ => (&[OWN, TWO_UP], &[OWN_ON_MAC, FOUR_UP]),
+        Tool => (&["@executable_path"], &["@executable_path", OWN_ON_MAC]),
+        Aggregate | Bundle | Macro | StaticCode => (&[], &[]),
+        AppExtension if platforms.contains(Platform::WatchOs) => {
+            (&[OWN, TWO_UP, FOUR_UP], &[OWN_ON_MAC, FOUR_UP])
+        }
+        AppExtension => (&[OWN, TWO_UP], &[OWN_ON_MAC, FOUR_UP]),
     }
 }

@@ -1,24 +1,25 @@
 //! Settings that restate the model: names, platforms, files and the test host.
 
 use super::Layer;
-use crate::graph::{Deployment, Graph, ModuleMap, Node, Platform, PlatformSet, PlistSource, Product, Target};
-use crate::xcode::pbxproj::is_embedded_by_script;
+use crate::graph::{
+    Deployment, Graph, ModuleMap, NodeId, Platform, PlatformSet, PlistSource, Product, ProductKind, Target,
+};
 
-pub fn of_target(graph: &Graph, target: &Target, configuration: &str) -> Layer {
+pub fn of_target(graph: &Graph, id: NodeId, target: &Target, configuration: &str) -> Layer {
     let mut layer = Layer::default();
     layer.set("PRODUCT_NAME", target.product_name.as_str());
     if !target.bundle_id.is_empty() && target.product != Product::Aggregate {
         layer.set("PRODUCT_BUNDLE_IDENTIFIER", target.bundle_id.as_str());
     }
-    product(&mut layer, target);
+    product(&mut layer, graph, id, target);
     platforms(&mut layer, target);
     deployment_targets(&mut layer, &target.platforms);
     files(&mut layer, graph, target);
     if let Some(host) = target.mapped.wiring.host {
-        test_host(&mut layer, target, &graph[host], configuration);
+        test_host(&mut layer, graph, target, host, configuration);
     }
     // A sandboxed script may not write inside the folders that it declares as outputs.
-    if target.mapped.wiring.embeds.iter().any(|embed| is_embedded_by_script(&graph[embed.node])) {
+    if target.mapped.wiring.embeds.iter().any(|embed| graph[embed.node].is_embedded_by_script()) {
         layer.set("ENABLE_USER_SCRIPT_SANDBOXING", "NO");
     }
     layer
@@ -35,15 +36,18 @@ pub fn of_foreign_build() -> Layer {
     layer
 }
 
-fn product(layer: &mut Layer, target: &Target) {
-    match target.product {
-        Product::StaticFramework => layer.set("MACH_O_TYPE", "staticlib"),
-        Product::DynamicLibrary => layer.set("EXECUTABLE_PREFIX", "lib"),
-        Product::Macro => layer.set("SWIFT_IMPLEMENTS_MACROS_FOR_MODULE_NAMES", target.module_name()),
+fn product(layer: &mut Layer, graph: &Graph, id: NodeId, target: &Target) {
+    use ProductKind::*;
+    match target.product.kind() {
+        StaticCode if target.product.is_framework() => layer.set("MACH_O_TYPE", "staticlib"),
+        DynamicCode if target.product.is_library() => {
+            layer.set("EXECUTABLE_PREFIX", target.product.traits().prefix)
+        }
+        Macro => layer.set("SWIFT_IMPLEMENTS_MACROS_FOR_MODULE_NAMES", graph.module_name(id)),
         // An inherited versioning system would have it generate a source file.
-        Product::Aggregate => layer.set("VERSIONING_SYSTEM", ""),
-        product if product.is_app_extension() => layer.set("APPLICATION_EXTENSION_API_ONLY", "YES"),
-        _ => {}
+        Aggregate => layer.set("VERSIONING_SYSTEM", ""),
+        AppExtension => layer.set("APPLICATION_EXTENSION_API_ONLY", "YES"),
+        App | Bundle | DynamicCode | Service | StaticCode | Tests | Tool => {}
     }
 }
 
@@ -92,11 +96,7 @@ fn deployment_targets(layer: &mut Layer, deployment: &Deployment) {
         let key = match (platform, deployment.get(&Platform::Ios)) {
             (Platform::MacCatalyst, Some(ios)) if ios == version => continue,
             (Platform::MacCatalyst, Some(_)) => "IPHONEOS_DEPLOYMENT_TARGET[sdk=macosx*]",
-            (Platform::Ios | Platform::MacCatalyst, _) => "IPHONEOS_DEPLOYMENT_TARGET",
-            (Platform::MacOs, _) => "MACOSX_DEPLOYMENT_TARGET",
-            (Platform::TvOs, _) => "TVOS_DEPLOYMENT_TARGET",
-            (Platform::VisionOs, _) => "XROS_DEPLOYMENT_TARGET",
-            (Platform::WatchOs, _) => "WATCHOS_DEPLOYMENT_TARGET",
+            _ => platform.deployment_setting(),
         };
         layer.set(key, version.as_str());
     }
@@ -118,11 +118,10 @@ fn files(layer: &mut Layer, graph: &Graph, target: &Target) {
     }
 }
 
-fn test_host(layer: &mut Layer, tests: &Target, host: &Node, configuration: &str) {
-    layer.set("TEST_TARGET_NAME", host.name.as_str());
-    if let (Product::UnitTests, Some(app)) = (tests.product, host.target()) {
-        let name =
-            app.settings.seen_from_outside("PRODUCT_NAME", &app.product_name, &host.name, configuration);
+fn test_host(layer: &mut Layer, graph: &Graph, tests: &Target, host: NodeId, configuration: &str) {
+    layer.set("TEST_TARGET_NAME", graph[host].name.as_str());
+    if let (Product::UnitTests, Some(app)) = (tests.product, graph[host].target()) {
+        let name = graph.setting_seen_from(tests.project, host, "PRODUCT_NAME", configuration);
         let bundle = app.product.file_name(&name);
         layer.set(
             "TEST_HOST",

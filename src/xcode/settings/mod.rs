@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use super::catalog::Catalog;
 use crate::graph::{
     Configuration, Graph, INHERITED, Mapped, NodeId, Project, Setting, Settings, SettingsStack, holds_in,
+    setting_name,
 };
 
 /// Settings that forge supplies.
@@ -72,7 +73,7 @@ pub fn of_member<'a>(catalog: &Catalog<'a>, member: NodeId, configuration: &Conf
     let is_nested = catalog.entry(member).container.is_some();
     resolved.supply(defaults::of_target(target, is_nested).into_values(), user, Some(project));
     // These say what the manifest says of this very target, which outranks a project-wide setting.
-    resolved.supply(derived::of_target(graph, target, &configuration.name).into_values(), user, None);
+    resolved.supply(derived::of_target(graph, member, target, &configuration.name).into_values(), user, None);
     resolved.supply(borrowed(&target.mapped.settings), user, None);
     resolved.lay_user(user);
     resolved.append(&target.mapped);
@@ -117,7 +118,7 @@ impl<'a> Resolved<'a> {
         below: Option<Level>,
     ) {
         for (key, value) in values {
-            let name = unconditional(key);
+            let name = setting_name(key);
             let hides_lower = user.xcconfig_sets(name) || below.is_some_and(|level| level.sets(name));
             // Within a level, a key with a condition outranks the same key without.
             let outranks_user = name != key && user.replaces(name);
@@ -175,16 +176,12 @@ impl<'a> Level<'a, '_> {
 
     fn any_sets<'k>(self, sorted_keys: impl Iterator<Item = &'k String>, name: &str) -> bool {
         let mut candidates = sorted_keys.take_while(|key| key.starts_with(name));
-        candidates.any(|key| unconditional(key) == name && holds_in(key, self.configuration))
+        candidates.any(|key| setting_name(key) == name && holds_in(key, self.configuration))
     }
 }
 
 fn from(name: &str) -> (std::ops::Bound<&str>, std::ops::Bound<&str>) {
     (std::ops::Bound::Included(name), std::ops::Bound::Unbounded)
-}
-
-fn unconditional(key: &str) -> &str {
-    key.split_once('[').map_or(key, |(name, _)| name)
 }
 
 fn borrowed(settings: &Settings) -> impl Iterator<Item = (&str, Cow<'_, Setting>)> {

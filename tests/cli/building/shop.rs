@@ -27,7 +27,9 @@ fn it_passes_its_tests_and_a_second_generate_compiles_nothing() {
         ["ModuleMaps/Stale-deps.modulemap", "FrameworkSearchPaths/Stale.resp"],
         "Derived/ModuleMaps/Package.modulemap",
     );
-    stale.iter().for_each(|file| shop.write(&format!("Derived/{file}"), ""));
+    for file in stale.iter() {
+        shop.write(&format!("Derived/{file}"), "");
+    }
     shop.write(foreign, "");
     generate(&shop, &[]);
     fs::remove_file(shop.path(foreign)).expect("a file that forge does not own stays");
@@ -51,7 +53,9 @@ fn it_prints_the_same_from_stored_products_and_from_stored_xcframeworks() {
         ("CPricing", shop.product("libCPricing.a"), Some(shop.path("Modules/CPricing/include"))),
         ("Checksum", shop.path("native/build/libchecksum.a"), Some(shop.path("native/include"))),
     ];
-    products.iter().for_each(|(name, product, _)| store(&shop, name, product));
+    for (name, product, _) in products.iter() {
+        store(&shop, name, product);
+    }
     // The foreign script compiles for the host, and an xcframework takes its slice from the binary.
     let wrapped = products.map(|(name, product, headers)| match name {
         "Checksum" => (name, checksum_for_the_simulator(&shop)),
@@ -75,7 +79,9 @@ fn it_prints_the_same_from_stored_products_and_from_stored_xcframeworks() {
     // Only a test runner that starts the host app would find a plain framework inside it.
     check("build-for-testing");
     fs::remove_dir_all(&shop.cache).unwrap();
-    wrapped.iter().for_each(|(name, xcframework)| store(&shop, name, xcframework));
+    for (name, xcframework) in wrapped.iter() {
+        store(&shop, name, xcframework);
+    }
     check("test");
     assert!(shop.read(PBXPROJ).contains("Checksum.xcframework"));
 }

@@ -85,3 +85,18 @@ fn every_link_between_pages_leads_somewhere() {
         }
     }
 }
+
+#[test]
+fn every_code_of_a_finding_is_documented() {
+    let page = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/lint.md")).unwrap();
+    let code: String = crate::layers::product_code().into_values().collect();
+    let mut codes = Vec::new();
+    for argument in code.split(".code(").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+        let constant = format!("const {}: &str = ", argument.rsplit("::").next().unwrap());
+        let spelled = code.split_once(&constant).map_or(argument, |(_, rest)| rest);
+        codes.extend(spelled.split('"').nth(1));
+    }
+    assert!(codes.contains(&"missing-key") && codes.contains(&"cycle"), "{codes:?}");
+    codes.retain(|code| !page.contains(&format!("`{code}`")));
+    assert_eq!(codes, [""; 0]);
+}

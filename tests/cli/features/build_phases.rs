@@ -1,7 +1,7 @@
 use std::fs::read_to_string;
 
-use super::project::text;
 use super::*;
+use crate::support::project::text;
 
 #[test]
 fn phases_come_in_order_and_some_only_when_installing() {
@@ -37,7 +37,7 @@ fn what_a_phase_reads_is_hashed() {
         ],
     );
     let include = || sandbox.write("Build Settings/Local.xcconfig", "GCC_OPTIMIZATION_LEVEL = 2\n");
-    assert_eq!(rehashed_by(&sandbox, include), ["Quoted", "Tests", "Theme"]);
+    assert_eq!(sandbox.rehashed_by(|_| include()), ["Quoted", "Tests", "Theme"]);
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn each_part_has_a_display_name_and_only_the_clip_embeds() {
 #[test]
 fn a_new_member_of_a_buildable_folder_changes_hashes_but_no_project() {
     let sandbox = generated("extensions");
-    let add = |file| rehashed_by(&sandbox, || sandbox.write(file, "// new\n"));
+    let add = |file| sandbox.rehashed_by(|_| sandbox.write(file, "// new\n"));
     assert_eq!(add("Modules/Synced/New.swift"), ["ModulesTests", "Synced"]);
     sandbox.forge(&["generate", "--check"]).succeeds();
     assert_eq!(add("Modules/Synced/Texts/new.txt"), ["ModulesTests", "Modules_Synced", "Synced"]);

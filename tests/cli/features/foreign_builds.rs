@@ -33,7 +33,7 @@ fn each_kind_of_input_is_hashed_and_no_output() {
         ],
     );
     let remove_outputs = || std::fs::remove_dir_all(sandbox.path("Native/build")).unwrap();
-    assert_eq!(rehashed_by(&sandbox, remove_outputs), [""; 0]);
+    assert_eq!(sandbox.rehashed_by(|_| remove_outputs()), [""; 0]);
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::project::text;
 use super::*;
+use crate::support::project::text;
 
 const DYNAMIC: [&str; 4] = ["fat-dylib", "fat64-dylib", "thin-dylib", "thin32-dylib"];
 const STATIC: [&str; 7] = [

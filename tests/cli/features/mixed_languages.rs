@@ -26,9 +26,9 @@ fn headers_module_maps_and_flags_are_hashed() {
     let flags = || {
         sandbox.edit("forge.toml", r#"sources = ["Deep"]"#, r#"sources = [{ glob = "Deep", flags = "-O3" }]"#)
     };
-    assert_eq!(rehashed_by(&sandbox, flags), ["Deep", "Plain"]);
+    assert_eq!(sandbox.rehashed_by(|_| flags()), ["Deep", "Plain"]);
     let visibility = || sandbox.edit("forge.toml", r#"private = ["Umbrella/Tuning.h"], "#, "");
-    assert_eq!(rehashed_by(&sandbox, visibility), ["Umbrella"]);
+    assert_eq!(sandbox.rehashed_by(|_| visibility()), ["Umbrella"]);
 }
 
 #[test]
@@ -45,7 +45,9 @@ fn it_prints_the_same_from_source_and_from_the_cache() {
         ("Plain", "libPlain.a"),
         ("Umbrella", "Umbrella.framework"),
     ];
-    products.iter().for_each(|(name, product)| store(&sandbox, name, &sandbox.product(product)));
+    for (name, product) in products.iter() {
+        store(&sandbox, name, &sandbox.product(product));
+    }
     sandbox.clean();
     assert_eq!(generate(&sandbox, &["App"]), ["Deep", "Mapped", "Plain", "Umbrella"]);
     assert_eq!(sandbox.build_and_launch("App"), OUTPUT);

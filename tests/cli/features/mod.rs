@@ -8,16 +8,14 @@ mod foreign_builds;
 mod linkage;
 mod mixed_languages;
 mod platforms;
-mod project;
+
 mod trails;
 mod vendored;
 mod xcode_packages;
 
-use std::collections::BTreeMap;
-
-use self::project::Project;
 use crate::building::{generate, names_in, store};
 use crate::support::Sandbox;
+use crate::support::project::{self, Project};
 
 /// On a Mac only the system can start an extension or a service. Elsewhere they are plain programs.
 const PARTS_RUN_ALONE: bool = !cfg!(target_os = "macos");
@@ -31,27 +29,11 @@ fn generated(fixture: &str) -> Sandbox {
     sandbox
 }
 
-/// The cacheable and test targets whose hashes `change` changes.
-fn rehashed_by(sandbox: &Sandbox, change: impl FnOnce()) -> Vec<String> {
-    let hashes = || -> BTreeMap<String, String> {
-        let of_kind = |kind| -> BTreeMap<String, String> {
-            serde_json::from_value(
-                sandbox.forge(&["hash", kind, "--json"]).succeeds().json()["hashes"].take(),
-            )
-            .unwrap()
-        };
-        ["cache", "test"].into_iter().flat_map(of_kind).collect()
-    };
-    let before = hashes();
-    change();
-    hashes().into_iter().filter(|(name, hash)| before.get(name) != Some(hash)).map(|(name, _)| name).collect()
-}
-
 /// Asserts, for each file, which hashes one more line in it changes.
 #[track_caller]
 fn assert_rehashes(sandbox: &Sandbox, cases: &[(&str, &[&str])]) {
     for (file, expected) in cases {
-        assert_eq!(rehashed_by(sandbox, || sandbox.append(file, "\n")), *expected, "{file}");
+        assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.append(file, "\n")), *expected, "{file}");
     }
 }
 

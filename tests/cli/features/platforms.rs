@@ -1,7 +1,7 @@
 //! Several platforms in one target, conditions, and the parts of a Mac app.
 
-use super::project::text;
 use super::*;
+use crate::support::project::text;
 
 #[test]
 fn conditions_unite_across_paths_and_optional_links_are_weak() {

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use walkdir::WalkDir;
 
-use super::project::text;
 use super::*;
+use crate::support::project::text;
 
 fn scheme(sandbox: &Sandbox, name: &str) -> String {
     sandbox.read(&format!("Trails.xcodeproj/xcshareddata/xcschemes/{name}.xcscheme"))
@@ -109,7 +109,9 @@ fn custom_schemes_say_what_the_manifest_says() {
     ];
     for (name, parts) in expected {
         let scheme = scheme(&sandbox, name);
-        parts.iter().for_each(|part| assert!(scheme.contains(part), "{part} is not in\n{scheme}"));
+        for part in parts.iter() {
+            assert!(scheme.contains(part), "{part} is not in\n{scheme}");
+        }
     }
 }
 

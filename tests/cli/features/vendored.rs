@@ -85,7 +85,9 @@ fn vendor() -> Sandbox {
 #[ignore = "needs xcodebuild"]
 fn each_form_is_linked_once_and_only_dynamic_ones_are_embedded() {
     let (vendor, sandbox) = (vendor(), Sandbox::new(&[DEMO, APP].concat(), &[]));
-    SOURCES.iter().for_each(|(path, text)| sandbox.write(path, text));
+    for (path, text) in SOURCES.iter() {
+        sandbox.write(path, text);
+    }
     sandbox.write("Third Party/zip/zip.h", vendor.read("zip/zip.h"));
     sandbox.write("Third Party/zip/module.modulemap", "module zip { header \"zip.h\" }\n");
     let wrapped =
@@ -156,9 +158,9 @@ fn a_framework_for_one_platform_is_searched_only_there() {
         ]
     "#;
     let sandbox = Sandbox::new(&[DEMO, manifest].concat(), &["main.c"]);
-    ["ios", "mac"]
-        .iter()
-        .for_each(|folder| sandbox.write(&format!("{folder}/Sdk.framework/Sdk"), "!<arch>\n"));
+    for folder in ["ios", "mac"].iter() {
+        sandbox.write(&format!("{folder}/Sdk.framework/Sdk"), "!<arch>\n");
+    }
     let run = sandbox.forge(&["generate", "--no-open"]).succeeds();
     assert!(!run.stderr.contains("warning"), "{run}");
     let project = Project::read(&sandbox, "Demo");

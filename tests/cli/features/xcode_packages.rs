@@ -53,7 +53,7 @@ fn package_resolved_is_kept_and_its_pins_are_hashed() {
         generate(&sandbox, arguments);
         assert_eq!(sandbox.read(RESOLVED), resolved);
     }
-    assert_eq!(rehashed_by(&sandbox, || sandbox.edit(RESOLVED, "major-1", "major-2")), ["Feature"]);
+    assert_eq!(sandbox.rehashed_by(|_| sandbox.edit(RESOLVED, "major-1", "major-2")), ["Feature"]);
     assert_rehashes(&sandbox, &[("Local/Sources/Local/Local.swift", &["Feature"]), (RESOLVED, &[])]);
 }
 

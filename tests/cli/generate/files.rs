@@ -88,7 +88,9 @@ fn both_unicode_forms_are_one_name() {
             let files =
                 [on_disk, "Caff", &format!("Caff{on_disk}")].map(|name| format!("{on_disk}/{name}.swift"));
             let sandbox = app(&keys, &[]);
-            files.iter().for_each(|file| sandbox.write(file, ""));
+            for file in files.iter() {
+                sandbox.write(file, "");
+            }
             sandbox.forge(&["generate"]).succeeds();
             assert!(sandbox.read("W.xcodeproj/project.pbxproj").contains(&format!("{on_disk}.swift")));
             assert_eq!(found(&sandbox, "source").len(), 2);

@@ -69,7 +69,7 @@ fn focus_leaves_out_what_is_not_needed() {
 #[test]
 fn a_target_without_sources_stays_in_the_picture() {
     let sandbox = Sandbox::new(&MANIFEST.replace("sources = [\"{name}/**\"]", ""), &["native.c"]);
-    assert_eq!(statuses(&sandbox, &["--cache-profile", "all-possible"])[1], "Core binary");
+    assert_eq!(statuses(&sandbox, &["--cache-profile", "all-possible"])[1], "Core pruned");
 }
 
 #[test]

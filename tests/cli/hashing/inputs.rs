@@ -223,9 +223,9 @@ fn a_fresh_checkout_hashes_like_one_that_has_been_built() {
     let sandbox = Sandbox::new(&manifest(keys), &FILES);
     sandbox.write("Kit/b.c", "#include <own.h>\n#include <foreign.h>\n");
     let build = |sandbox: &Sandbox| {
-        ["Made/own.h", "tool.txt", "Foreign/foreign.h", "out/libx.a"]
-            .iter()
-            .for_each(|made| sandbox.write(made, ""))
+        for made in ["Made/own.h", "tool.txt", "Foreign/foreign.h", "out/libx.a"].iter() {
+            sandbox.write(made, "");
+        }
     };
     assert_eq!(sandbox.rehashed_by(build), [""; 0]);
 }

@@ -9,7 +9,9 @@ use crate::support::Sandbox;
 
 fn sandbox_with(files: &[&str]) -> Sandbox {
     let sandbox = Sandbox::empty();
-    files.iter().for_each(|file| sandbox.write(file, "// Empty\n"));
+    for file in files.iter() {
+        sandbox.write(file, "// Empty\n");
+    }
     sandbox
 }
 

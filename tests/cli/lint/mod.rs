@@ -18,7 +18,9 @@ sources = ["{name}/**"]
 /// Each line of `targets` declares one, and its sources are in the folder of its name.
 fn workspace(targets: &str, files: &[(&str, &str)]) -> Sandbox {
     let sandbox = Sandbox::new(&[PREAMBLE, targets].concat(), &[]);
-    files.iter().for_each(|(path, text)| sandbox.write(path, text));
+    for (path, text) in files.iter() {
+        sandbox.write(path, text);
+    }
     sandbox
 }
 

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use super::{Objects, generated};
+use super::{Project, generated};
 use crate::support::Run;
 
 const FILES: [&str; 4] =
@@ -21,7 +21,7 @@ const MANIFEST: &str = r#"
 
 #[test]
 fn text_stays_text_in_the_project() {
-    let objects = Objects::of(&generated(MANIFEST, &FILES));
+    let objects = Project::read(&generated(MANIFEST, &FILES), "Shop");
     let paths = objects.texts("PBXFileReference", "path");
     for file in FILES {
         assert!(
@@ -29,7 +29,7 @@ fn text_stays_text_in_the_project() {
             "{file} in {paths:?}"
         );
     }
-    assert_eq!(objects.setting(Some("App"), "Debug", "GREETING").unwrap(), "say \"hi\"; // \\ \n};");
+    assert_eq!(objects.setting_in(Some("App"), "Debug", "GREETING").unwrap(), "say \"hi\"; // \\ \n};");
     assert_eq!(objects.texts("PBXShellScriptBuildPhase", "name"), ["*/ };"]);
     assert_eq!(objects.texts("PBXShellScriptBuildPhase", "shellScript"), ["echo \"$A\" '\\n'\n\texit 0"]);
 }
@@ -47,7 +47,7 @@ fn a_script_file_of_any_name_reaches_its_interpreter() {
     let script = format!("{{ name = 'Show', shell = '/bin/cat', script-path = '''{file}''' }}");
     let sandbox =
         generated(&format!("[targets.Show]\nproduct = 'aggregate'\nscripts = [{script}]\n"), &[file]);
-    let field = |key| Objects::of(&sandbox).texts("PBXShellScriptBuildPhase", key).concat();
+    let field = |key| Project::read(&sandbox, "Shop").texts("PBXShellScriptBuildPhase", key).concat();
     let mut phase = Command::new(field("shellPath"));
     phase.args(["-c", &field("shellScript")]).env("SRCROOT", &sandbox.root);
     assert_eq!(Run::of(&mut phase).succeeds().stdout, sandbox.read(file));

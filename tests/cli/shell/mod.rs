@@ -1,5 +1,7 @@
 //! How forge behaves in a shell, whatever the command.
 
+mod logging;
+
 use std::io::pipe;
 use std::process::Stdio;
 
@@ -134,4 +136,19 @@ fn the_schema_needs_no_workspace() {
     let schema = Sandbox::empty().forge(&["schema"]).succeeds().json();
     assert_eq!(schema["$schema"], "http://json-schema.org/draft-07/schema#");
     assert!(schema["properties"]["targets"]["description"].is_string());
+}
+
+#[test]
+fn all_help_reads_as_before() {
+    let mut all = all_help(&Sandbox::empty());
+    all.sort();
+    let pages: Vec<String> =
+        all.iter().map(|(words, help)| format!("$ forge {}\n{help}", words.join(" "))).collect();
+    insta::assert_snapshot!(pages.join("\n"));
+}
+
+#[test]
+fn a_misspelt_subcommand_of_cache_is_pointed_out() {
+    workspace().forge(&["cache", "stauts"]).fails().says("did you mean `forge cache status`?");
+    workspace().forge(&["cache", "Ap"]).fails().says("did you mean 'App'?");
 }

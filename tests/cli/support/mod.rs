@@ -1,5 +1,6 @@
 //! What all command-line tests share.
 
+pub mod project;
 mod run;
 mod sandbox;
 mod workspaces;

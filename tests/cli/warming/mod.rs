@@ -37,7 +37,9 @@ Other = {}
 /// A workspace with one Swift file for each of these targets.
 fn workspace(manifest: &str, targets: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new(&[HEAD, manifest].concat(), &[]).with_fake_xcode();
-    targets.iter().for_each(|name| sandbox.write(&format!("{name}/a.swift"), "// a\n"));
+    for name in targets.iter() {
+        sandbox.write(&format!("{name}/a.swift"), "// a\n");
+    }
     sandbox
 }
 
@@ -99,7 +101,7 @@ fn a_damaged_entry_is_built_again() {
     let sandbox = chain();
     sandbox.hooked(WARM, "").succeeds();
     fs::remove_file(entry(&sandbox, "Base").join("files/Base.xcframework/Info.plist")).unwrap();
-    sandbox.hooked(WARM, "").succeeds().says("replacing the damaged entry of Base").says("1 built");
+    sandbox.hooked(WARM, "").succeeds().says("the cache entry of Base is damaged").says("1 built");
     sandbox.forge(&["cache", "verify"]).succeeds();
 }
 

@@ -108,6 +108,14 @@ fn a_product_that_an_xcconfig_renames_keeps_that_name() {
     let sandbox = workspace("[targets.Kit]\nconfigurations.Debug.xcconfig = 'a.xcconfig'\n", &["Kit"]);
     sandbox.write("a.xcconfig", "PRODUCT_NAME = $(TARGET_NAME)Beta\n");
     let hook = r#"cd "$folder"; mv Kit*.framework new; mv new/* new/x; mv new/x new/KitBeta; mv new KitBeta.framework"#;
+    sandbox.hooked(WARM, hook).succeeds();
+    assert_eq!(
+        files_in(entry(&sandbox, "Kit").join("files/Kit.xcframework/Debug")),
+        ["KitBeta.framework/KitBeta"]
+    );
+
+    // Only Xcode knows this name.
+    sandbox.write("a.xcconfig", "PRODUCT_NAME = $(TARGET_NAME)$(FLAVOUR)\n");
     sandbox.hooked(WARM, hook).fails().says("did not name the product of Kit");
 
     let settings = r#"[{"target": "Kit", "buildSettings": {"FULL_PRODUCT_NAME": "KitBeta.framework"}}]"#;

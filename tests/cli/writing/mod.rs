@@ -76,7 +76,9 @@ fn stale_derived_files_go_and_other_files_stay() {
         "Shop.xcodeproj/xcshareddata/xcschemes/Mine.xcscheme",
         "Shop.xcworkspace/xcshareddata/swiftpm/Package.resolved",
     ];
-    kept.iter().for_each(|path| sandbox.write(path, "{}"));
+    for path in kept.iter() {
+        sandbox.write(path, "{}");
+    }
     let expected = sandbox.modification_times();
     sandbox.write("Derived/ModuleMaps/Stale-deps.modulemap", "");
     sandbox.write("Derived/FrameworkSearchPaths/Stale.resp", "");

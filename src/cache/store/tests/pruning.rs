@@ -86,7 +86,9 @@ fn what_a_dead_process_left_is_swept_and_what_is_not_forges_stays() {
     fs::write(scratch.join("dead/0/file"), "12345").unwrap();
     fs::write(scratch.join("dead.lock"), key("a").0).unwrap();
     let foreign = [store.root().join("notes"), store.root().join(ARTIFACTS).join("notes")];
-    foreign.iter().for_each(|path| fs::write(path, "").unwrap());
+    for path in foreign.iter() {
+        fs::write(path, "").unwrap();
+    }
     assert_eq!(reopen(&store).prune(EVERYTHING, false).unwrap().abandoned_bytes, 5);
     assert_eq!(left(&store), "");
     assert_eq!(names_in(&scratch).unwrap(), [""; 0]);

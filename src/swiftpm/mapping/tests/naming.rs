@@ -21,7 +21,7 @@ fn aliases(world: &World) -> String {
     let line = |(id, target): (NodeId, &Target)| {
         let name = &world.graph[id].name;
         let flags = world.setting(name, "OTHER_SWIFT_FLAGS").replace("$(inherited)", "");
-        format!("{name}: {} as {}{flags}\n", target.file_name(), target.module_name())
+        format!("{name}: {} as {}{flags}\n", target.file_name(), world.graph.module_name(id))
     };
     world.graph.targets().map(line).collect()
 }

@@ -1,0 +1,121 @@
+//! Operations on the store as a whole, and storing what was built elsewhere.
+
+use anyhow::{Context, Result};
+use camino::Utf8Path;
+use rayon::prelude::*;
+
+use super::{Reporter, Workspace};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::digest::Digest;
+use crate::cache::artifact;
+use crate::cache::remote::{Pushed, Remote};
+use crate::cache::store::{Lookup, Store};
+use crate::graph::{Binary, BinaryForm, Graph, Target};
+use crate::load;
+use crate::scan::XcFramework;
+
+pub struct Stored {
+    pub key: Digest,
+    pub configuration: String,
+}
+
+/// Stores the artifact at `path` under the target's current hash.
+pub fn store(
+    root: &Utf8Path,
+    target: &str,
+    path: &Utf8Path,
+    configuration: Option<&str>,
+    reporter: &dyn Reporter,
+) -> Result<Stored> {
+    let mut workspace = Workspace::open(root, reporter)?;
+    let id = workspace.graph.find(target)?;
+    let configuration = workspace.configuration(configuration)?;
+    // The last name is kept, since a product may be a link to a file with another.
+    let built = path.metadata().and_then(|_| camino::absolute_utf8(path));
+    let built = built.with_context(|| format!("cannot read '{path}'"))?;
+
+    let key = workspace.hash(&[id], &configuration)?[id];
+    let store = Store::from_environment()?;
+    let staging = store.stage()?;
+    let artifact = artifact::package(&workspace.graph, id, &built, staging.folder())?;
+    let entry = store.replace(staging, &key, artifact)?;
+    if let Some(target) = workspace.graph[id].target() {
+        warn_of_missing_platforms(&workspace.graph, target, &artifact::binary(&entry), reporter);
+    }
+    Ok(Stored { key, configuration: configuration.name })
+}
+
+fn warn_of_missing_platforms(graph: &Graph, target: &Target, binary: &Binary, reporter: &dyn Reporter) {
+    if binary.form != BinaryForm::XcFramework {
+        return;
+    }
+    let Ok(xcframework) = XcFramework::read(&graph.root, &binary.path) else { return };
+    let missing = target.platform_set() - xcframework.platforms();
+    if !missing.is_empty() {
+        let warning = Diagnostic::warning(format!("the xcframework has no slice for {missing}"));
+        reporter.report(&warning.help("builds for that platform will fail while the target is replaced"));
+    }
+}
+
+pub struct Uploaded {
+    pub url: String,
+    pub entries: Pushed,
+    pub passes: Pushed,
+}
+
+/// Uploads the whole store. `start` leads to the manifest, unless the environment names the remote.
+pub fn push(start: &Utf8Path, force: bool, reporter: &dyn Reporter) -> Result<Uploaded> {
+    let mut url = None;
+    if std::env::var_os("FORGE_REMOTE_CACHE").is_none() {
+        url = load::root_manifest(start)?.1.cache.and_then(|cache| cache.value.remote?.url);
+    }
+    let Some(remote) = Remote::configured(url.as_ref())? else {
+        let error = Diagnostic::error("there is no remote cache to push to");
+        return Err(error
+            .help("set `url` under [cache.remote] in forge.toml, or FORGE_REMOTE_CACHE to a URL")
+            .into());
+    };
+    let remote = remote.overwriting(force);
+    let store = Store::from_environment()?;
+    let keys = store.keys()?;
+    let passes: Vec<_> = store.passes()?.into_iter().map(|(key, _)| key).collect();
+
+    let entries = remote.push(&store, &keys, &*reporter.transfers("Pushing"))?;
+    for (key, problem) in &entries.damaged {
+        let name = store.name_of(key).unwrap_or_else(|| key.short());
+        let warning = Diagnostic::warning(format!("left out the damaged entry for '{name}': {problem}"));
+        reporter.report(&warning.help("`forge cache verify --remove` deletes it"));
+    }
+    Ok(Uploaded { url: remote.url().to_owned(), entries, passes: remote.push_passes(&passes)? })
+}
+
+#[derive(Default)]
+pub struct Verified {
+    pub intact: usize,
+    pub damaged: Vec<Damaged>,
+}
+
+pub struct Damaged {
+    pub key: Digest,
+    pub name: Option<String>,
+    pub problem: String,
+}
+
+/// Reads every byte of the store. With `remove`, it deletes what is damaged.
+pub fn verify(store: &Store, remove: bool) -> Result<Verified> {
+    let checked: Vec<_> = store.keys()?.into_par_iter().map(|key| (key, store.verify(&key))).collect();
+    let mut verified = Verified::default();
+    for (key, lookup) in checked {
+        match lookup {
+            Lookup::Hit(_) => verified.intact += 1,
+            Lookup::Miss => {}
+            Lookup::Damaged(problem) => {
+                verified.damaged.push(Damaged { key, name: store.name_of(&key), problem });
+                if remove {
+                    store.remove_damaged(&key)?;
+                }
+            }
+        }
+    }
+    Ok(verified)
+}

@@ -1,0 +1,84 @@
+//! `generate`: from the manifests to the Xcode workspace.
+
+use anyhow::Result;
+use camino::Utf8Path;
+
+use super::select::{Options, Selection};
+use super::timings::Timings;
+use super::{RemoteAccess, Reporter, Workspace, foreign, workspace};
+use crate::cache::remote::StallTimeout;
+use crate::effects::{self, Effect, Mode, Outcome};
+use crate::graph::{Graph, Linking, NodeId, NodeMap, Presence};
+use crate::{mappers, xcode};
+
+pub struct Generated {
+    /// Its graph has been mapped.
+    pub workspace: Workspace,
+    pub selection: Selection,
+    pub outcome: Outcome,
+}
+
+pub fn generate(root: &Utf8Path, options: Options, mode: Mode, reporter: &dyn Reporter) -> Result<Generated> {
+    let (_lock, access) = match mode {
+        Mode::Write => (Some(workspace::lock(root, reporter)?), RemoteAccess::Fetch(StallTimeout::Brief)),
+        Mode::Check => (None, RemoteAccess::Ask),
+    };
+    let mut workspace = Workspace::open(root, reporter)?;
+    workspace.saves_state = mode == Mode::Write;
+    let selection = Selection::for_generate(&mut workspace, options, access, reporter)?;
+    write_workspace(workspace, selection, mode, reporter)
+}
+
+/// The stages that follow the selection. The caller holds the workspace's lock.
+pub(super) fn write_workspace(
+    mut workspace: Workspace,
+    selection: Selection,
+    mode: Mode,
+    reporter: &dyn Reporter,
+) -> Result<Generated> {
+    if mode == Mode::Write {
+        foreign::build_missing_outputs(&mut workspace, &selection, reporter)?;
+    }
+    let presence = selection.verdicts.presence();
+    let effects;
+    (workspace.graph, effects) =
+        render(workspace.graph, &workspace.order, &workspace.linking, &presence, &mut workspace.timings);
+    let outcome = effects::execute(&workspace.graph.root, &effects, mode)?;
+    // Freeing them takes time that exiting does not.
+    std::mem::forget(effects);
+    workspace.timings.lap("write");
+    reporter.report_all(&outcome.diagnostics);
+    selection.explain_surprises(&workspace.graph, reporter);
+    Ok(Generated { workspace, selection, outcome })
+}
+
+/// Maps a graph, which can be done only once, and gives it back with every file of its Xcode workspace.
+pub(super) fn render(
+    mut graph: Graph,
+    order: &[NodeId],
+    linking: &Linking,
+    presence: &NodeMap<Presence>,
+    timings: &mut Timings,
+) -> (Graph, Vec<Effect>) {
+    let cached = presence.iter().filter_map(|(id, presence)| match presence {
+        Presence::Replaced(binary) => Some((id, binary.linkage)),
+        Presence::Source | Presence::Pruned => None,
+    });
+    let relinked = foreign::set_linkages(&mut graph, cached);
+    let mut effects = mappers::map(&mut graph, order, relinked.as_ref().unwrap_or(linking), presence);
+    timings.lap("map");
+    effects.extend(xcode::render(&graph));
+    timings.lap("render");
+    (graph, effects)
+}
+
+impl Generated {
+    /// The foreign builds that a run would have to start. Empty unless it only checked.
+    pub fn unbuilt(&self) -> Vec<&str> {
+        let graph = &self.workspace.graph;
+        foreign::missing_outputs(graph, &self.selection)
+            .iter()
+            .map(|(id, _)| graph[*id].name.as_str())
+            .collect()
+    }
+}

@@ -1,0 +1,22 @@
+//! What each command does, as functions that put the stages together. They return values, and say
+//! anything else through a [`Reporter`].
+
+pub mod cache;
+mod foreign;
+pub mod generate;
+pub mod hash;
+mod input_guard;
+pub mod install;
+pub mod lint;
+mod lookup;
+mod reporter;
+pub mod select;
+pub mod start;
+pub mod test;
+pub mod timings;
+pub mod warm;
+mod workspace;
+
+pub use self::lookup::RemoteAccess;
+pub use self::reporter::{Activity, Reporter};
+pub use self::workspace::{Workspace, find_root};

@@ -1,0 +1,150 @@
+//! The loaded workspace, with which most commands begin.
+
+use anyhow::Result;
+use camino::{Utf8Path, Utf8PathBuf};
+
+use super::Reporter;
+use super::timings::Timings;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::lock::Lock;
+use crate::cache::profile::Profiles;
+use crate::cache::remote::Remote;
+
+use crate::graph::{self, Configuration, Graph, Linking, NodeId};
+use crate::hash::{self, Hashes, toolchain};
+use crate::load::{self, Loaded};
+use crate::manifest::{CacheSpec, Document};
+use crate::mappers;
+use crate::scan::{Contents, Scan};
+
+pub struct Workspace {
+    pub graph: Graph,
+    /// Dependencies first.
+    pub order: Vec<NodeId>,
+    pub linking: Linking,
+    pub profiles: Profiles,
+    pub root_manifest: Document,
+    pub scan: Scan,
+    pub timings: Timings,
+    /// Whether forge may save its own state in `.forge`.
+    pub saves_state: bool,
+}
+
+/// The folder of the root manifest, going up from `start`.
+pub fn find_root(start: &Utf8Path, reporter: &dyn Reporter) -> Result<Utf8PathBuf, Diagnostic> {
+    let root = load::find_root(start)?;
+    if let Some(warning) = load::unlisted_manifest(start, &root) {
+        reporter.report(&warning);
+    }
+    tracing::debug!("the workspace is at {root}");
+    Ok(root)
+}
+
+/// Keeps other runs from generating in this workspace.
+pub fn lock(root: &Utf8Path, reporter: &dyn Reporter) -> Result<Lock, Diagnostic> {
+    Lock::workspace(root, || reporter.step("Waiting", "for another forge process in this workspace"))
+}
+
+impl Workspace {
+    /// Loads the workspace, and reports its warnings or fails with its errors.
+    pub fn open(root: &Utf8Path, reporter: &dyn Reporter) -> Result<Self, Diagnostics> {
+        let mut diagnostics = Diagnostics::default();
+        match Self::load(root, &mut diagnostics) {
+            Some(workspace) if !diagnostics.has_errors() => {
+                reporter.report_all(&diagnostics);
+                Ok(workspace)
+            }
+            _ => Err(diagnostics),
+        }
+    }
+
+    /// `None` if the manifests have errors. Errors from lints leave a workspace that can be read.
+    pub fn load(root: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Self> {
+        let mut timings = Timings::start();
+        let scan = Scan::new(root);
+        let Loaded { mut graph, root_manifest } = load::load(&scan, diagnostics)?;
+        mappers::split_resource_bundles(&mut graph);
+        timings.lap("load");
+
+        let cache = root_manifest.cache.as_ref().map(|table| &table.value);
+        let profiles = Profiles::new(cache, &graph, diagnostics);
+        if let Some(name) = cache.and_then(|cache| cache.default_configuration.as_ref()) {
+            diagnostics.ok(load::configuration(&graph, &name.value, &name.at));
+        }
+        let order = diagnostics.ok(graph.order())?;
+        if diagnostics.has_errors() {
+            return None;
+        }
+        let linking = Linking::of(&graph);
+        graph::lint(&graph, &order, &linking, diagnostics);
+        timings.lap("link and lint");
+        Some(Self { graph, order, linking, profiles, root_manifest, scan, timings, saves_state: true })
+    }
+
+    pub fn cache_spec(&self) -> Option<&CacheSpec> {
+        self.root_manifest.cache.as_ref().map(|table| &table.value)
+    }
+
+    pub fn remote(&self) -> Result<Option<Remote>, Diagnostic> {
+        Remote::configured(self.cache_spec().and_then(|cache| cache.remote.as_ref()?.url.as_ref()))
+    }
+
+    /// The remote, if the manifest says that results are to be uploaded.
+    pub fn remote_to_push_to<'a>(
+        &self,
+        remote: Option<&'a Remote>,
+        reporter: &dyn Reporter,
+    ) -> Option<&'a Remote> {
+        if self.cache_spec()?.remote.as_ref()?.push != Some(true) {
+            return None;
+        }
+        if remote.is_none() {
+            let warning =
+                Diagnostic::warning("nothing is uploaded: `push` is true, but there is no remote cache");
+            reporter.report(&warning.help("set `url` under [cache.remote], or FORGE_REMOTE_CACHE"));
+        }
+        remote
+    }
+
+    /// The configuration that binaries are for: the flag's, else the manifest's, else Debug.
+    pub fn configuration(&self, flag: Option<&str>) -> Result<Configuration, Diagnostic> {
+        let default = self.cache_spec().and_then(|cache| cache.default_configuration.as_ref());
+        let name = flag.or(default.map(|name| name.value.as_str())).unwrap_or("Debug");
+        load::configuration(&self.graph, name, None).cloned()
+    }
+
+    /// Hashes `roots` and their dependencies.
+    pub fn hash(&mut self, roots: &[NodeId], configuration: &Configuration) -> Result<Hashes> {
+        self.compute_hashes(roots, configuration, false)
+    }
+
+    /// Like [`Self::hash`], and keeps what went into each hash.
+    pub fn hash_and_explain(&mut self, roots: &[NodeId], configuration: &Configuration) -> Result<Hashes> {
+        self.compute_hashes(roots, configuration, true)
+    }
+
+    fn compute_hashes(
+        &mut self,
+        roots: &[NodeId],
+        configuration: &Configuration,
+        explain: bool,
+    ) -> Result<Hashes> {
+        let graph = &self.graph;
+        let wanted = graph.reachable(roots.iter().copied());
+        // Foreign builds do not depend on the toolchain, so they need not wait for it either.
+        let compiles = graph.targets().any(|(id, _)| wanted.contains(id));
+        let toolchain =
+            if compiles { toolchain::identify(&graph.root, self.saves_state) } else { String::new() };
+        let contents = Contents::open(&graph.root, self.saves_state);
+        let request = hash::Request { configuration, toolchain: &toolchain, wanted: &wanted, explain };
+        let hashes = hash::compute(graph, &self.order, &self.scan, &contents, &request);
+        contents.save(graph.ids().all(|id| wanted.contains(id) || !graph[id].is_cacheable()));
+        self.timings.lap("hash");
+        Ok(hashes?)
+    }
+
+    /// For the end of a command: freeing a large graph takes time that exiting does not.
+    pub fn abandon(self) {
+        std::mem::forget(self);
+    }
+}
