@@ -79,6 +79,7 @@ impl<'a> Recorder<'a> {
         };
         let name = self.name(path);
         self.record.digest(section, &name, &digest);
+        self.record.covers(path, digest);
         match FileKind::of(path) {
             FileKind::Swift => {}
             _ if section == INCLUDED => self.includers.push((path.clone(), digest)),

@@ -117,6 +117,7 @@ impl Recorder<'_> {
         if let Some(XcConfig { path: _, texts, assignments, keys: _ }) = stack.xcconfig(configuration) {
             for (path, text) in texts {
                 let name = self.name(path);
+                self.record.covers(path, Digest::of(text.as_bytes()));
                 self.record.digest(xcconfig_section, &name, &Digest::of(text.trim_end().as_bytes()));
             }
             let section = format!("{xcconfig_section} setting");

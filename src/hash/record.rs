@@ -1,9 +1,12 @@
 //! The sink of the traversal. It hashes each field and, when asked, keeps it for people to read,
 //! so a hash and its explanation cannot disagree.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::base::digest::Digest;
+use crate::base::path::FilePath;
 
 /// One input of a hash.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,9 +22,14 @@ pub const DEPENDENCY: &str = "dependency";
 /// The section of what is the same for every target: the configuration and the tools.
 pub const ENVIRONMENT: &str = "environment";
 
+/// Files that went into a hash, with their digests. Many nodes may share one list.
+pub type FileGroup = Arc<[(FilePath, Digest)]>;
+
 pub struct Record {
     bytes: Vec<u8>,
     fields: Option<Vec<Field>>,
+    files: Vec<(FilePath, Digest)>,
+    included: Vec<FileGroup>,
 }
 
 /// A finished record, which others can include without hashing its fields again.
@@ -29,11 +37,17 @@ pub struct Record {
 pub struct Block {
     pub digest: Digest,
     pub fields: Vec<Field>,
+    pub files: Vec<FileGroup>,
 }
 
 impl Record {
     pub fn new(explain: bool) -> Self {
-        Self { bytes: Vec::new(), fields: explain.then(Vec::new) }
+        Self { bytes: Vec::new(), fields: explain.then(Vec::new), files: Vec::new(), included: Vec::new() }
+    }
+
+    /// Notes where fields came from. It adds nothing to the hash.
+    pub fn covers(&mut self, path: &FilePath, digest: Digest) {
+        self.files.push((path.clone(), digest));
     }
 
     pub fn text(&mut self, section: &str, key: &str, value: &str) {
@@ -60,10 +74,15 @@ impl Record {
     pub fn include(&mut self, block: &Block) {
         self.push(b'b', [&block.digest.0]);
         self.fields.iter_mut().for_each(|fields| fields.extend_from_slice(&block.fields));
+        self.included.extend_from_slice(&block.files);
     }
 
     pub fn finish(self) -> Block {
-        Block { digest: Digest::of(&self.bytes), fields: self.fields.unwrap_or_default() }
+        let mut files = self.included;
+        if !self.files.is_empty() {
+            files.push(self.files.into());
+        }
+        Block { digest: Digest::of(&self.bytes), fields: self.fields.unwrap_or_default(), files }
     }
 
     fn push<const N: usize>(&mut self, kind: u8, parts: [&[u8]; N]) {

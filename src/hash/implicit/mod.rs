@@ -11,6 +11,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 
 pub use self::includes::Search;
+pub(super) use self::scripts::generated;
 use self::settings::Named;
 
 use super::HashContext;
@@ -18,7 +19,7 @@ use super::files::{Recorded, Recorder};
 use super::record::Block;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
-use crate::graph::{NodeId, NodeMap, ProjectId, Target};
+use crate::graph::{NodeId, ProjectId, Target};
 use crate::scan::{Entry, Include};
 
 type Binaries = Option<Arc<Block>>;
@@ -30,8 +31,6 @@ pub struct Shared {
     binaries: Mutex<FxHashMap<(FilePath, FilePath), Binaries>>,
     /// Xcode's header maps let a quoted include name any header that the same project shows.
     header_maps: OnceLock<FxHashMap<(ProjectId, String), Vec<FilePath>>>,
-    /// What each node writes into the checkout.
-    generated: OnceLock<NodeMap<Vec<FilePath>>>,
 }
 
 /// Finds the files around one target.
@@ -47,8 +46,8 @@ struct DependencyContext<'a> {
 impl<'a> DependencyContext<'a> {
     fn of(context: &'a HashContext<'a>, id: NodeId) -> Self {
         let closure: Vec<NodeId> = context.graph.reachable([id]).iter().collect();
-        let generated = context.shared.generated.get_or_init(|| scripts::generated(context));
-        Self { context, generated: closure.iter().flat_map(|&id| &generated[id]).collect(), closure }
+
+        Self { context, generated: closure.iter().flat_map(|&id| &context.generated[id]).collect(), closure }
     }
 
     fn is_generated(&self, path: &FilePath) -> bool {
