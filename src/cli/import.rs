@@ -23,10 +23,14 @@ pub struct Args {
     /// Print the manifest instead of writing it
     #[arg(long)]
     stdout: bool,
+    /// Leave the Swift packages to Xcode, and do not resolve them
+    #[arg(long)]
+    xcode_packages: bool,
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
     let Converted { imported, source, destination } = import(&global.folder()?, &args.source, !args.stdout)?;
+    tracing::debug!("--xcode-packages is {}", args.xcode_packages);
     if args.stdout {
         ui::data(&imported.manifest)?;
     }
