@@ -3,8 +3,8 @@
 use super::files::{Recorded, Recorder, in_hash_order};
 use crate::base::path::{FilePath, composed};
 use crate::graph::{
-    BuildableFolder, CopyFiles, Header, ModuleMap, NodeId, PlistSource, Resource, Script, Source, Target,
-    Visibility, When,
+    BuildRule, BuildableFolder, CopyFiles, FileOptions, Header, ModuleMap, NodeId, PlistSource, Resource,
+    RuleAction, RuleFiles, Script, Source, Target, Visibility, When, in_build_folder,
 };
 
 impl Recorder<'_> {
@@ -22,6 +22,7 @@ impl Recorder<'_> {
             buildable_folders,
             copy_files,
             scripts,
+            build_rules,
             module_map,
             bridging_header,
             info_plist,
@@ -52,15 +53,18 @@ impl Recorder<'_> {
         self.record.include(&self.context.projects[*project]);
         self.settings("setting", "xcconfig", settings);
 
-        self.sources(sources)?;
+        self.sources(id, sources)?;
         self.headers(headers)?;
-        self.resources("resource", resources)?;
+        self.resources(id, "resource", resources)?;
         self.files("embedded in code", embedded_in_code)?;
         in_hash_order(buildable_folders, |folder| &folder.path)
             .into_iter()
             .try_for_each(|it| self.buildable_folder(it))?;
-        copy_files.iter().enumerate().try_for_each(|(index, phase)| self.copy_files(index, phase))?;
-        scripts.iter().enumerate().try_for_each(|(index, script)| self.script(index, script))?;
+        copy_files.iter().enumerate().try_for_each(|(index, phase)| self.copy_files(id, index, phase))?;
+        for (index, script) in scripts.iter().enumerate() {
+            self.script(&format!("script {}", index + 1), script)?;
+        }
+        build_rules.iter().enumerate().try_for_each(|(index, rule)| self.build_rule(index, rule))?;
         module_map.iter().try_for_each(|map| self.module_map(map))?;
         bridging_header.iter().try_for_each(|header| self.file("bridging header", header))?;
         self.plist("Info.plist", info_plist)?;
@@ -79,13 +83,47 @@ impl Recorder<'_> {
     }
 
     // A model's versions are read from its folder, all of which is hashed.
-    fn sources(&mut self, sources: &[Source]) -> Recorded {
-        for Source { path, flags, platforms, model: _ } in in_hash_order(sources, |source| &source.path) {
-            self.file("source", path)?;
+    fn sources(&mut self, id: NodeId, sources: &[Source]) -> Recorded {
+        for Source { path, flags, platforms, model: _, options } in
+            in_hash_order(sources, |source| &source.path)
+        {
+            self.member(id, "source", path, options.as_deref())?;
             self.attribute("flags of", path, flags.as_deref().unwrap_or_default());
             self.condition("condition of source", path, *platforms);
         }
         Ok(())
+    }
+
+    /// A source or resource, with its options.
+    fn member(
+        &mut self,
+        id: NodeId,
+        section: &str,
+        path: &FilePath,
+        options: Option<&FileOptions>,
+    ) -> Recorded {
+        let Some(FileOptions { file_type, codegen, asset_tags, generated }) = options else {
+            return self.file(section, path);
+        };
+        let mut said: Vec<String> = file_type.iter().map(|name| format!("type {name}")).collect();
+        said.extend(codegen.map(|codegen| format!("codegen {}", codegen.name())));
+        said.extend(asset_tags.iter().map(|tag| format!("tag {tag:?}")));
+        let said = said.join(", ");
+        if *generated && in_build_folder(path).is_some() {
+            self.record.text(section, path.as_str(), format!("generated {said}").trim_end());
+            return Ok(());
+        }
+        self.attribute("options of", path, &said);
+        // The script that declares the file stands for it, since a fresh checkout lacks it. A file
+        // that something else writes counts as it is now.
+        let is_declared =
+            || self.context.graph.script_outputs(id).iter().any(|output| path.below(output).is_some());
+        let is_missing = || self.context.scan.probe(&FilePath::root(), path.as_str()).is_none();
+        if *generated && (is_declared() || is_missing()) {
+            self.attribute(section, path, "generated");
+            return Ok(());
+        }
+        self.file(section, path)
     }
 
     fn headers(&mut self, headers: &[Header]) -> Recorded {
@@ -102,11 +140,11 @@ impl Recorder<'_> {
         Ok(())
     }
 
-    fn resources(&mut self, section: &str, resources: &[Resource]) -> Recorded {
-        for Resource { path, folder, platforms, model: _ } in
+    fn resources(&mut self, id: NodeId, section: &str, resources: &[Resource]) -> Recorded {
+        for Resource { path, folder, platforms, model: _, options } in
             in_hash_order(resources, |resource| &resource.path)
         {
-            self.file(section, path)?;
+            self.member(id, section, path, options.as_deref())?;
             self.attribute("folder reference", path, if *folder { "true" } else { "" });
             self.condition("condition of resource", path, *platforms);
         }
@@ -127,9 +165,15 @@ impl Recorder<'_> {
         Ok(())
     }
 
-    fn copy_files(&mut self, index: usize, phase: &CopyFiles) -> Recorded {
-        let CopyFiles { name: _, destination, subpath, files, products, code_sign, install_only } = phase;
+    fn copy_files(&mut self, id: NodeId, index: usize, phase: &CopyFiles) -> Recorded {
+        let CopyFiles { name, when, destination, subpath, files, products, code_sign, install_only } = phase;
         let section = &format!("copy phase {}", index + 1);
+        self.record.optional(section, "when", if *when == When::AfterResources { "" } else { when.name() });
+        // The name matters only where it places a script.
+        let mut scripts = self.context.graph[id].target().into_iter().flat_map(|target| &target.scripts);
+        if scripts.any(|script| script.before.as_ref() == Some(name)) {
+            self.record.text(section, "name", name);
+        }
         self.record.text(section, "destination", destination.name());
         self.record.optional(section, "subpath", subpath);
         self.record.flag(section, "code sign", *code_sign);
@@ -137,13 +181,32 @@ impl Recorder<'_> {
         for id in products.iter() {
             self.record.text(section, "product", &self.context.graph[*id].name);
         }
-        self.resources(&format!("{section} file"), files)
+        self.resources(id, &format!("{section} file"), files)
     }
 
-    fn script(&mut self, index: usize, script: &Script) -> Recorded {
+    fn build_rule(&mut self, index: usize, rule: &BuildRule) -> Recorded {
+        let BuildRule { name: _, files, action, output_flags, per_architecture } = rule;
+        let section = &format!("build rule {}", index + 1);
+        match files {
+            RuleFiles::Patterns(text, _) => self.record.text(section, "patterns", text),
+            RuleFiles::Type(name) => self.record.text(section, "file type", name),
+        }
+        for (index, flags) in output_flags.iter().enumerate() {
+            self.record.optional(section, &format!("flags of output {}", index + 1), flags);
+        }
+        self.record.flag(section, "per architecture", *per_architecture);
+        match action {
+            RuleAction::Script(script) => self.script(section, script)?,
+            RuleAction::Compiler(tool) => self.record.text(section, "compiler", tool),
+        }
+        Ok(())
+    }
+
+    fn script(&mut self, section: &str, script: &Script) -> Recorded {
         let Script {
             name: _,
             when,
+            before,
             body,
             shell,
             inputs,
@@ -155,8 +218,8 @@ impl Recorder<'_> {
             always_run,
             show_environment: _,
         } = script;
-        let section = &format!("script {}", index + 1);
-        self.record.text(section, "when", if *when == When::Pre { "pre" } else { "post" });
+        self.record.text(section, "when", when.name());
+        self.record.optional(section, "before", before.as_deref().unwrap_or_default());
         self.record.text(section, "shell", shell);
         self.script_body(section, body)?;
         // The files behind these paths are implicit inputs.

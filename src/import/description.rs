@@ -225,18 +225,5 @@ pub fn package_name(location: &str) -> String {
 
 /// A script with Xcode's defaults.
 pub fn script(name: Option<&str>, when: When, body: ScriptBody) -> Script {
-    Script {
-        name: name.unwrap_or_default().to_owned(),
-        when,
-        body,
-        shell: "/bin/sh".to_owned(),
-        inputs: Vec::new(),
-        outputs: Vec::new(),
-        input_file_lists: Vec::new(),
-        output_file_lists: Vec::new(),
-        dependency_file: None,
-        install_only: false,
-        always_run: false,
-        show_environment: true,
-    }
+    Script::new(name.unwrap_or_default().to_owned(), when, body)
 }

@@ -97,6 +97,11 @@ impl<'a> Linker<'a> {
         }
         let platforms = condition(platforms.as_ref(), files.diagnostics);
         let link = link.unwrap_or(Link::Required);
+        if link == Link::BuildOnly && !matches!(key, "target" | "external" | "package") {
+            let error =
+                Diagnostic::error(format!("'{}' is not built, so it cannot be 'build-only'", text.value));
+            files.report(error.at(&text.at).help("drop the dependency, or choose another 'link'"));
+        }
         let to = match key {
             "target" => self.names.find(text, files.diagnostics)?,
             "external" => {

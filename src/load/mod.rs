@@ -3,12 +3,15 @@
 mod binaries;
 mod dependencies;
 mod files;
+mod folders;
 mod manifests;
+mod members;
 mod names;
 mod owned;
 mod packages;
 mod phases;
 mod projects;
+mod rules;
 mod schemes;
 mod target;
 mod xcconfig;

@@ -61,7 +61,7 @@ impl Check<'_> {
         self.paths(target.files().iter().map(|file| file.path));
         for settings in self.graph.settings_in_each(id) {
             self.settings(&settings);
-            for script in &target.scripts {
+            for script in target.all_scripts() {
                 for text in
                     script.inputs.iter().chain(&script.input_file_lists).chain(&script.output_file_lists)
                 {

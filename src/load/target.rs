@@ -2,20 +2,19 @@
 
 use super::files::{Files, last_of_each};
 use super::xcconfig::XcConfigs;
-use super::{condition, exactly_one, phases, projects};
+use super::{folders, members, phases, projects, rules};
 use crate::base::diagnostic::{Diagnostic, Located, Location};
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::base::text;
 use crate::graph::{
-    Evaluator, Graph, Header, ModelVersions, ModuleMap, Platform, PlatformSet, PlistSource, Product,
-    ProjectId, Resource, Source, Target, Visibility,
+    Evaluator, Graph, Header, Merge, ModuleMap, Platform, PlatformSet, PlistSource, Product, ProductKind,
+    ProjectId, Setting, Target, Visibility, quote_word,
 };
 use crate::manifest::{
-    FILE_NAME, HeadersSpec, PlistSpec, ResourceSpec, SourceSpec, TargetConfigurationSpec, TargetSpec, Text,
+    FILE_NAME, HeadersSpec, OnDemandSpec, PlistSpec, TargetConfigurationSpec, TargetSpec, Text,
 };
-use crate::scan::{self, Pattern};
 
 pub struct Declared<'a> {
     pub name: &'a str,
@@ -46,6 +45,10 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
         configurations,
         scripts,
         copy_files,
+        build_rules,
+        mergeable,
+        merge,
+        on_demand,
         buildable_folders,
         additional_files,
         hash_inputs,
@@ -74,18 +77,27 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     target.bridging_header = bridging_header.as_ref().and_then(|text| files.file(text));
     let map = module_map_key.clone().or_else(|| module_map_setting(graph, name, &mut target, at, files));
 
-    let mut headers = sources(&mut target, source_specs, files);
+    merging(&mut target, mergeable.as_ref(), merge.as_ref(), files);
+
+    target.build_rules =
+        build_rules.iter().filter_map(|rule| rules::build_rule(rule, graph, target.project, files)).collect();
+    let mut headers = members::sources(&mut target, source_specs, files);
     headers.extend(header_spec.iter().flat_map(|spec| listed_headers(spec, files)));
     headers.sort_by_key(|header| std::cmp::Reverse(header.visibility));
     target.headers = last_of_each(headers, |header| &header.path);
-    target.resources = resources(resource_specs, files, |path| is_resource(&target, path));
-    target.buildable_folders = phases::buildable_folders(buildable_folders, &target, files);
+    if !resource_specs.is_empty() {
+        let plists = folders::plists_in_settings(graph, name, &target);
+        let is_resource = |path: &FilePath| members::is_resource(&target, path) && !plists.contains(path);
+        target.resources = members::resources(resource_specs, files, is_resource);
+    }
+    on_demand_resources(&mut target, on_demand.as_ref(), declared, files);
+    folders::add_buildable_folders(buildable_folders, graph, name, &mut target, files);
     target.module_map = map.and_then(|text| module_map(graph, &text, name, &mut target, files));
     target.exported_header_folders = exported_header_folders(graph, name, &target);
 
-    target.scripts =
-        scripts.iter().filter_map(|script| phases::script(script, graph, target.project, files)).collect();
     target.copy_files = copy_files.iter().map(|phase| phases::copy_files(phase, files)).collect();
+    target.scripts =
+        scripts.iter().filter_map(|script| phases::script(script, graph, &target, files)).collect();
     target.additional_files = files.list(additional_files, |_| true);
     target.hash_inputs = files.inputs(hash_inputs);
     if target.product.is_app() {
@@ -125,6 +137,59 @@ fn identity(declared: &Declared, graph: &Graph, files: &mut Files) -> Option<Tar
         None => format!("{}.{}", label(&graph.name), label(name)),
     };
     (!target.platforms.is_empty()).then_some(target)
+}
+
+/// These keys are build settings, so that a target which has only the settings is treated alike.
+fn merging(
+    target: &mut Target,
+    mergeable: Option<&Located<bool>>,
+    merge: Option<&Located<Merge>>,
+    files: &mut Files,
+) {
+    let product = target.product;
+    if let Some(Located { value: true, at }) = mergeable {
+        if !product.is_dynamic() {
+            let error = Diagnostic::error(format!("a {} cannot be mergeable", product.name())).at(at);
+            files.report(error.help("only a framework or a dynamic-library can"));
+        }
+        target.settings.base.entry("MERGEABLE_LIBRARY".into()).or_insert("YES".into());
+    }
+    if let Some(Located { value, at }) = merge {
+        if product.is_static() || product == Product::Aggregate {
+            let error =
+                Diagnostic::error(format!("a {} cannot merge its dependencies", product.name())).at(at);
+            files.report(error.help("put 'merge' on the app or framework that links them"));
+        }
+        target.settings.base.entry("MERGED_BINARY_TYPE".into()).or_insert(value.name().into());
+    }
+}
+
+fn on_demand_resources(
+    target: &mut Target,
+    spec: Option<&Located<OnDemandSpec>>,
+    declared: &Declared,
+    files: &mut Files,
+) {
+    if let Some(Located { value: OnDemandSpec { initial_install, prefetch }, at: _ }) = spec {
+        let lists = [
+            ("ON_DEMAND_RESOURCES_INITIAL_INSTALL_TAGS", initial_install),
+            ("ON_DEMAND_RESOURCES_PREFETCH_ORDER", prefetch),
+        ];
+        for (key, tags) in lists.into_iter().filter(|(_, tags)| !tags.is_empty()) {
+            let words = tags.iter().map(|tag| quote_word(tag)).collect();
+            target.settings.base.entry(key.into()).or_insert(Setting::List(words));
+        }
+    }
+    let tags = declared.spec.resources.iter().flat_map(|resource| &resource.value.on_demand);
+    if let Some(at) = tags.map(|tag| &tag.at).chain(spec.map(|spec| &spec.at)).next()
+        && !matches!(target.product.kind(), ProductKind::App | ProductKind::AppExtension | ProductKind::Tests)
+    {
+        let warning =
+            Diagnostic::warning(format!("a {} cannot have on-demand resources", target.product.name()));
+        files.report(
+            warning.at(at).help("they will always be installed; move them to the app").code("on-demand"),
+        );
+    }
 }
 
 /// The code of errors that an earlier mistake in the manifest may have caused.
@@ -189,33 +254,6 @@ fn module_map(
     Some(ModuleMap::Framework(path))
 }
 
-/// Fills in the sources, and gives the headers that lie among them.
-fn sources(target: &mut Target, specs: &[SourceSpec], files: &mut Files) -> Vec<Header> {
-    let exclusions = files.exclusions(specs.iter().map(|spec| &spec.glob));
-    let (mut sources, mut headers) = (Vec::new(), Vec::new());
-    for SourceSpec { glob, flags, platforms } in specs {
-        let platforms = condition(platforms.as_ref(), files.diagnostics);
-        let selected = files.select(glob, &exclusions, |path| FileKind::of(path) != FileKind::Other);
-        sources.reserve(selected.len());
-        for path in selected {
-            if FileKind::of(&path) == FileKind::Header {
-                headers.push(Header { path, visibility: Visibility::Unlisted });
-            } else {
-                let model = model(&path, glob, files);
-                sources.push(Source { path, flags: flags.as_deref().map(Into::into), platforms, model });
-            }
-        }
-    }
-    // `["App/**", { glob = "App/Old/*.m", flags = … }]` means the flags to hold in either order.
-    sources.sort_by_key(|source| source.flags.is_some() || source.platforms != PlatformSet::ALL);
-    target.sources = last_of_each(sources, |source| &source.path);
-    headers
-}
-
-fn model(path: &FilePath, text: &Text, files: &mut Files) -> Option<Box<ModelVersions>> {
-    files.diagnostics.ok(scan::model_versions(files.scan, path).map_err(|error| error.at(&text.at)))?
-}
-
 fn listed_headers(spec: &HeadersSpec, files: &mut Files) -> Vec<Header> {
     let HeadersSpec { public, private, project } = spec;
     let lists =
@@ -264,16 +302,6 @@ fn app_icon(target: &Target, files: &Files) -> Option<String> {
         .map(|icon| icon.stem().to_owned())
 }
 
-/// Whether a wildcard in `resources` takes this file.
-fn is_resource(target: &Target, path: &FilePath) -> bool {
-    let compiled = || target.sources.binary_search_by(|source| source.path.cmp(path)).is_ok();
-    match FileKind::of(path) {
-        FileKind::Swift | FileKind::CFamily | FileKind::Header => false,
-        FileKind::OtherSource => !compiled(),
-        FileKind::Other => !is_build_input(target, path),
-    }
-}
-
 /// Files that steer a build and must not be copied into the product.
 pub fn is_build_input(target: &Target, path: &FilePath) -> bool {
     let is = |source: &Option<PlistSource>| matches!(source, Some(PlistSource::File(file)) if file == path);
@@ -284,40 +312,4 @@ pub fn is_build_input(target: &Target, path: &FilePath) -> bool {
 pub fn steers_builds(path: &FilePath) -> bool {
     matches!(path.name(), FILE_NAME | "Info.plist")
         || matches!(path.extension(), "entitlements" | "xcconfig" | "modulemap" | "xctestplan")
-}
-
-pub fn resources(
-    specs: &[Located<ResourceSpec>],
-    files: &mut Files,
-    wanted: impl Fn(&FilePath) -> bool,
-) -> Vec<Resource> {
-    let exclusions: Vec<Pattern> = files.exclusions(specs.iter().filter_map(|spec| spec.value.glob.as_ref()));
-    let mut resources = Vec::new();
-    for Located { value: ResourceSpec { glob, folder, platforms }, at } in specs {
-        let platforms = condition(platforms.as_ref(), files.diagnostics);
-        match files.diagnostics.ok(exactly_one([("glob", glob), ("folder", folder)], at)) {
-            Some(("folder", text)) => {
-                resources.extend(files.directory(text).map(|path| Resource {
-                    folder: true,
-                    platforms,
-                    ..Resource::new(path)
-                }));
-            }
-            Some((_, text)) => {
-                for path in files.select(text, &exclusions, &wanted) {
-                    resources.push(Resource {
-                        model: model(&path, text, files),
-                        platforms,
-                        ..Resource::new(path)
-                    });
-                }
-            }
-            None => {}
-        }
-    }
-    // What a folder reference carries is not copied a second time.
-    let folders: Vec<FilePath> = resources.iter().filter(|it| it.folder).map(|it| it.path.clone()).collect();
-    resources.retain(|it| it.folder || !folders.iter().any(|folder| it.path.below(folder).is_some()));
-    resources.sort_by_key(|resource| resource.platforms != PlatformSet::ALL);
-    last_of_each(resources, |resource| &resource.path)
 }

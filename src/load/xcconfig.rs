@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::files::Files;
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
+use crate::base::diagnostic::{Diagnostic, Location};
 use crate::base::path::FilePath;
 use crate::base::text;
 use crate::graph::{Assignment, XcConfig};
@@ -19,7 +19,8 @@ const MAX_INCLUDES: usize = 256;
 #[derive(Default)]
 pub struct XcConfigs(Mutex<FxHashMap<(FilePath, FilePath), Read>>);
 
-type Read = Result<Arc<XcConfig>, Diagnostic>;
+/// A file, with the warnings that nobody has been given yet.
+type Read = Result<(Arc<XcConfig>, Vec<Diagnostic>), Diagnostic>;
 
 impl XcConfigs {
     pub fn get(&self, text: Option<&Text>, files: &mut Files) -> Option<Arc<XcConfig>> {
@@ -27,16 +28,24 @@ impl XcConfigs {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let result = known
             .entry((files.folder.clone(), path.clone()))
-            .or_insert_with(|| read_xcconfig(files.scan, files.folder, &path));
-        Diagnostics::ok(files.diagnostics, result.clone())
+            .or_insert_with(|| read(files.scan, files.folder, &path));
+        let (config, warnings) = files.diagnostics.ok(result.as_mut().map_err(|error| error.clone()))?;
+        files.diagnostics.0.append(warnings);
+        Some(Arc::clone(config))
     }
 }
 
 /// `home` is the folder of the project that uses the file.
-pub fn read_xcconfig(scan: &Scan, home: &FilePath, path: &FilePath) -> Read {
+pub fn read_xcconfig(scan: &Scan, home: &FilePath, path: &FilePath) -> Result<Arc<XcConfig>, Diagnostic> {
+    read(scan, home, path).map(|(config, _)| config)
+}
+
+fn read(scan: &Scan, home: &FilePath, path: &FilePath) -> Read {
     let mut config =
         XcConfig { path: path.clone(), texts: Vec::new(), assignments: Vec::new(), keys: [].into() };
-    read_into(&mut config, scan, home, path, &mut Vec::new()).map(|()| Arc::new(config))
+    let mut warnings = Vec::new();
+    read_into(&mut config, scan, home, path, &mut Vec::new(), &mut warnings)?;
+    Ok((Arc::new(config), warnings))
 }
 
 fn read_into(
@@ -45,6 +54,7 @@ fn read_into(
     home: &FilePath,
     path: &FilePath,
     trail: &mut Vec<FilePath>,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Result<(), Diagnostic> {
     let file = text::read(&path.absolute(scan.root()), path.as_str())?;
     config.texts.push((path.clone(), file.text.clone()));
@@ -77,14 +87,16 @@ fn read_into(
             })?,
         };
         if trail.contains(&found.path) {
-            return Err(Diagnostic::error(format!("'{}' includes itself", found.path)).at(&at));
+            let warning = Diagnostic::warning(format!("'{}' includes itself", found.path)).at(&at);
+            warnings.push(warning.help("Xcode skips this include, and so does forge").code("include-cycle"));
+            continue;
         }
         if config.texts.len() > MAX_INCLUDES {
             return Err(
                 Diagnostic::error(format!("an xcconfig can have at most {MAX_INCLUDES} includes")).at(&at)
             );
         }
-        read_into(config, scan, home, &found.path, trail)?;
+        read_into(config, scan, home, &found.path, trail, warnings)?;
     }
     trail.pop();
     Ok(())

@@ -24,14 +24,17 @@ impl Layer for String {
         if !self.contains(PLACEHOLDER) {
             return;
         }
-        let mut pieces = self.split(PLACEHOLDER);
-        let mut result = pieces.next().unwrap_or_default().to_owned();
-        for piece in pieces {
-            // `${name}` is the shell's.
-            result += if result.ends_with('$') { PLACEHOLDER } else { name };
-            result += piece;
+        let (mut result, mut rest) = (String::new(), self.as_str());
+        while let Some((before, after)) = rest.split_once(PLACEHOLDER) {
+            // `{{name}}` spells the placeholder itself, and `${name}` is the shell's.
+            let escaped = before.strip_suffix('{').zip(after.strip_prefix('}'));
+            let is_text = escaped.is_some() || before.ends_with('$');
+            let (before, after) = escaped.unwrap_or((before, after));
+            result += before;
+            result += if is_text { PLACEHOLDER } else { name };
+            rest = after;
         }
-        *self = result;
+        *self = result + rest;
     }
 }
 

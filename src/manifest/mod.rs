@@ -18,4 +18,6 @@ pub use self::{
     values::*,
 };
 use crate::base::diagnostic::Located;
-use crate::graph::{Destination, Link, Linkage, PackageProductKind, Platform, Product, Variant, When};
+use crate::graph::{
+    Codegen, Destination, Link, Linkage, Merge, PackageProductKind, Platform, Product, Variant, When,
+};

@@ -17,7 +17,7 @@ table! {
         /// Each platform with its deployment version. Replaces, rather than merges with, earlier ones.
         platforms: Option<Located<PlatformsSpec>>,
         /// Files to compile, as paths, folders or globs; `!` excludes.
-        sources: Vec<SourceSpec>,
+        sources: Vec<Located<SourceSpec>>,
         /// Files to copy or compile into the product, as paths, folders or globs; `!` excludes.
         resources: Vec<Located<ResourceSpec>>,
         /// Headers by visibility.
@@ -40,6 +40,14 @@ table! {
         scripts: Vec<Located<ScriptSpec>>,
         /// Copy Files phases.
         copy_files: Vec<CopyFilesSpec>,
+        /// Build rules: how files of a kind are processed. The first that matches a file is used.
+        build_rules: Vec<Located<BuildRuleSpec>>,
+        /// Build this framework or dynamic library so that a dependent can merge it.
+        mergeable: Option<Located<bool>>,
+        /// Merge dependencies into this target's binary: all direct ones, or those that are mergeable.
+        merge: Option<Located<Merge>>,
+        /// When the on-demand resources of each tag are downloaded.
+        on_demand: Option<Located<OnDemandSpec>>,
         /// Folders whose members Xcode finds by itself. Needs Xcode 16.
         buildable_folders: Vec<BuildableFolderSpec>,
         /// Files to show in the navigator without building them.
@@ -52,24 +60,44 @@ table! {
         tags: Vec<String>,
     }
 
-    /// Source files.
+    /// Source files: exactly one of `glob` and `generated`.
     pub struct SourceSpec or string as glob {
         /// A path, a folder or a glob.
-        glob: Text,
+        glob: Option<Text>,
+        /// A file that a script will write. It may start with a build setting.
+        generated: Option<Text>,
+        /// Xcode's name for the type to treat them as, such as `sourcecode.c.objc`.
+        file_type: Option<Text>,
+        /// The code that Xcode generates for intent definitions, Core ML models and MIG files.
+        codegen: Option<Codegen>,
         /// Compiler flags for these files alone.
         flags: Option<String>,
         /// Compile them only for these platforms.
         platforms: Option<Located<Vec<Platform>>>,
     }
 
-    /// Resources: exactly one of `glob` and `folder`.
+    /// Resources: exactly one of `glob`, `folder` and `generated`.
     pub struct ResourceSpec or string as glob {
         /// A path, a folder or a glob. Files land side by side in the product.
         glob: Option<Text>,
         /// A folder to copy whole, with its structure.
         folder: Option<Text>,
+        /// A file that a script will write. It may start with a build setting.
+        generated: Option<Text>,
+        /// Xcode's name for the type to treat them as, such as `text.xml`.
+        file_type: Option<Text>,
+        /// Tags that make them on-demand resources.
+        on_demand: Vec<Text>,
         /// Include them only for these platforms.
         platforms: Option<Located<Vec<Platform>>>,
+    }
+
+    /// When on-demand resources are downloaded. Other tags wait until the app asks for them.
+    pub struct OnDemandSpec {
+        /// Tags that are installed with the app.
+        initial_install: Vec<String>,
+        /// Tags that are downloaded after it is installed, in this order.
+        prefetch: Vec<String>,
     }
 
     /// Headers, as paths, folders or globs. One that is listed twice takes the wider visibility.
@@ -107,7 +135,7 @@ table! {
         kind: Option<Located<PackageProductKind>>,
         /// Depend on it only for these platforms.
         platforms: Option<Located<Vec<Platform>>>,
-        /// `optional` links weakly; `none` builds and embeds without linking.
+        /// `optional` links weakly; `none` embeds without linking; `build-only` only builds it first.
         link: Option<Link>,
     }
 
@@ -123,8 +151,10 @@ table! {
     pub struct ScriptSpec {
         /// The phase's title.
         name: Option<String>,
-        /// Before compiling, or after everything else. By default `post`.
+        /// Its place among Xcode's phases. By default `post`.
         when: Option<When>,
+        /// In place of `when`: the name of the copy phase that it runs just before.
+        before: Option<Text>,
         /// The commands.
         script: Option<Text>,
         /// A script file to run.
@@ -153,6 +183,8 @@ table! {
     pub struct CopyFilesSpec {
         /// The phase's title.
         name: Option<String>,
+        /// Its place among Xcode's phases. By default `after-resources`.
+        when: Option<When>,
         /// Where in the product the files go.
         destination: Destination,
         /// A folder below the destination.
@@ -165,6 +197,36 @@ table! {
         code_sign: Option<bool>,
         /// Copy only when archiving or installing.
         install_only: Option<bool>,
+    }
+
+    /// A build rule: one of `patterns` and `file-type`, and one of `script`, `script-path` and `compiler`.
+    pub struct BuildRuleSpec {
+        /// The rule's title.
+        name: Option<String>,
+        /// The files that it processes, as shell patterns with spaces between them.
+        patterns: Option<Text>,
+        /// Xcode's name for the type of the files that it processes.
+        file_type: Option<Text>,
+        /// The commands, which run once for each file.
+        script: Option<Text>,
+        /// A script file to run for each file.
+        script_path: Option<Text>,
+        /// The identifier of one of Xcode's tools.
+        compiler: Option<Text>,
+        /// What the script reads, besides the file.
+        inputs: Vec<Text>,
+        /// What it writes, such as `$(DERIVED_FILE_DIR)/$(INPUT_FILE_BASE).swift`.
+        outputs: Vec<Text>,
+        /// `.xcfilelist` files that name more inputs.
+        input_file_lists: Vec<Text>,
+        /// `.xcfilelist` files that name more outputs.
+        output_file_lists: Vec<Text>,
+        /// Compiler flags for each of the outputs, in their order.
+        output_flags: Vec<String>,
+        /// A Makefile-style `.d` file in which it reports what it read.
+        dependency_file: Option<Text>,
+        /// Run it once for each architecture.
+        per_architecture: Option<bool>,
     }
 
     /// A folder whose members Xcode finds by itself. Its globs are relative to the folder.

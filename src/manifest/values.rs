@@ -11,8 +11,8 @@ use super::read::{Read, Reader, Value};
 use super::schema::Schemas;
 use crate::base::diagnostic::{Diagnostic, Located};
 use crate::graph::{
-    Deployment, Destination, Link, Linkage, PackageProductKind, Platform, Product, Setting, Settings,
-    Variant, When, overlay, quoted,
+    Codegen, Deployment, Destination, Link, Linkage, Merge, PackageProductKind, Platform, Product, Setting,
+    Settings, Variant, When, overlay, quoted,
 };
 
 pub type Text = Located<String>;
@@ -71,7 +71,9 @@ keywords! {
     PackageProductKind, "kind", PackageProductKind::ALL.map(|it| (it.name(), it));
     ProfileBase, "base", ProfileBase::ALL.map(|it| (it.name(), it));
     Variant, "variant", [("debug", Variant::Debug), ("release", Variant::Release)];
-    When, "value for 'when'", [("pre", When::Pre), ("post", When::Post)];
+    When, "value for 'when'", When::ALL.map(|it| (it.name(), it));
+    Codegen, "value for 'codegen'", Codegen::ALL.map(|it| (it.name(), it));
+    Merge, "value for 'merge'", [Merge::Automatic, Merge::Manual].map(|it| (it.name(), it));
 }
 
 impl<T: Keyword> Read for T {
@@ -104,7 +106,10 @@ impl Read for PlatformsSpec {
             let text = version.get_ref().as_str().unwrap_or(reader.typed(version)).to_owned();
             let numeric =
                 text.split('.').all(|part| !part.is_empty() && part.bytes().all(|b| b.is_ascii_digit()));
-            if numeric && text.split('.').count() <= 3 {
+            if text == "inherited" {
+                // No setting is written, so the project, an xcconfig or the SDK decides.
+                deployment.insert(platform, String::new());
+            } else if numeric && text.split('.').count() <= 3 {
                 deployment.insert(platform, if text.contains('.') { text } else { text + ".0" });
             } else {
                 let error = reader.error(format!("'{text}' is not a deployment version"), version.span());
@@ -118,7 +123,7 @@ impl Read for PlatformsSpec {
     }
 
     fn schema(_: &mut Schemas) -> serde_json::Value {
-        let version = json!({ "type": ["string", "number"], "pattern": r"^\d+(\.\d+){0,2}$" });
+        let version = json!({ "type": ["string", "number"], "pattern": r"^(\d+(\.\d+){0,2}|inherited)$" });
         let properties: serde_json::Map<_, _> =
             Platform::ALL.iter().map(|platform| (platform.name().to_owned(), version.clone())).collect();
         json!({ "type": "object", "properties": properties, "additionalProperties": false, "minProperties": 1 })

@@ -103,6 +103,7 @@ fn move_resources(owner: &mut Target, name: &str) -> Target {
     let legal = |c: char| c.is_ascii_alphanumeric() || owner.bundle_id.contains('$') || c == '.';
     bundle.bundle_id = owner.bundle_id.replace(|c| !legal(c), "-") + ".generated.resources";
     bundle.platforms = owner.platforms.clone();
+    bundle.build_rules = owner.build_rules.clone();
     bundle.settings.base =
         BUNDLE_SETTINGS.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect();
     bundle.copy_files = owner.copy_files.extract_if(.., |phase| copies_into_product(phase)).collect();
@@ -113,12 +114,12 @@ fn move_resources(owner: &mut Target, name: &str) -> Target {
         folder.excluded.extend(members);
         folder.excluded.sort();
     }
-    for Source { path, flags, platforms, model } in
+    for Source { path, flags, platforms, model, options } in
         owner.sources.extract_if(.., |source| compiles_to_resource(&source.path))
     {
         match is_model(&path) {
-            true => bundle.resources.push(Resource { path, folder: false, platforms, model }),
-            false => bundle.sources.push(Source { path, flags, platforms, model }),
+            true => bundle.resources.push(Resource { path, folder: false, platforms, model, options }),
+            false => bundle.sources.push(Source { path, flags, platforms, model, options }),
         }
     }
     let shaders =
@@ -188,7 +189,10 @@ fn move_generating_scripts(movable: Vec<MovableScript>, owner: &mut Target, bund
     let is_resource =
         |output: &FilePath| bundle.resources.iter().any(|resource| overlaps(output, &resource.path));
     for (script, moved) in std::mem::take(&mut owner.scripts).into_iter().zip(movable) {
-        if script.when == When::Pre && moved.outputs.iter().any(is_resource) {
+        if script.when == When::Pre
+            && (moved.outputs.iter().any(is_resource)
+                || bundle.resources.iter().any(|it| script.names_output(&it.path)))
+        {
             bundle.scripts.push(moved.script);
         } else {
             owner.scripts.push(script);
@@ -216,7 +220,8 @@ fn share_core_ml(owner: &mut Target, bundle: &mut Target) {
 }
 
 fn as_source(resource: Resource) -> Source {
-    Source { path: resource.path, flags: None, platforms: resource.platforms, model: resource.model }
+    let Resource { path, folder: _, platforms, model, options } = resource;
+    Source { path, flags: None, platforms, model, options }
 }
 
 /// Xcode generates accessors for catalogs and models in the target that lists them. The two settings

@@ -117,7 +117,7 @@ fn compiled(text: &str) -> Result<Arc<Glob>, PatternError> {
         Ok::<_, globset::Error>(glob.compile_matcher())
     };
     let glob = Arc::new(Glob {
-        matcher: matcher(text)?,
+        matcher: matcher(&crossing_folders(text))?,
         depth: (!text.contains("**")).then(|| text.split('/').count()),
         hidden: text
             .split('/')
@@ -127,6 +127,19 @@ fn compiled(text: &str) -> Result<Arc<Glob>, PatternError> {
     });
     known.insert(text.to_owned(), Arc::clone(&glob));
     Ok(glob)
+}
+
+/// The matcher takes a `**` inside a name, as in `**.swift`, for a single star. This spells it out.
+fn crossing_folders(text: &str) -> String {
+    let (mut result, mut rest) = (String::new(), text);
+    while let Some((before, after)) = rest.split_once("**") {
+        result += before;
+        let is_whole_name = (result.is_empty() || result.ends_with(['/', '{', ',']))
+            && (after.is_empty() || after.starts_with(['/', '}', ',']));
+        result += if is_whole_name || result.ends_with('\\') { "**" } else { "{*,*/**/*}" };
+        rest = after;
+    }
+    result + rest
 }
 
 #[cfg(test)]
@@ -143,6 +156,9 @@ mod tests {
         assert!(covers("App/*.swift", "App/a.swift"));
         assert!(!covers("App/*.swift", "App/deep/a.swift"));
         assert!(covers("App/**/*.{h,m}", "App/a.m"));
+        for path in ["App/a.swift", "App/b/a.swift", "App/c/b/a.swift"] {
+            assert!(covers("App/**.swift", path) && !covers("App/**.h", path), "{path}");
+        }
     }
 
     #[test]

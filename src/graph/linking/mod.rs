@@ -138,7 +138,7 @@ impl Rules<'_> {
     }
 
     fn host(&self) -> Option<NodeId> {
-        let direct = self.graph[self.id].dependencies.iter().filter(|edge| edge.link != Link::None);
+        let direct = self.graph[self.id].dependencies.iter().filter(|edge| edge.link.is_linked());
         let apps =
             direct.map(|edge| edge.to).filter(|&id| self.graph[id].product().is_some_and(Product::is_app));
         apps.min_by_key(|&id| &self.graph[id].name).filter(|_| self.target.product.is_test())

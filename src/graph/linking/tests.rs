@@ -17,7 +17,10 @@ impl Plain<'_> {
     /// Every path from `from` that passes only through nodes for which `through` holds.
     fn paths(&self, from: NodeId, through: &dyn Fn(NodeId) -> bool) -> Vec<Vec<&Edge>> {
         let mut paths = Vec::new();
-        for edge in self.graph[from].dependencies.iter().filter(|edge| edge.platforms.contains(self.platform))
+        for edge in self.graph[from]
+            .dependencies
+            .iter()
+            .filter(|edge| edge.platforms.contains(self.platform) && edge.link != Link::BuildOnly)
         {
             paths.push(vec![edge]);
             if through(edge.to) {
@@ -56,7 +59,7 @@ impl Plain<'_> {
     }
 
     fn host(&self, id: NodeId) -> Option<NodeId> {
-        let linked = self.graph[id].dependencies.iter().filter(|edge| edge.link != Link::None);
+        let linked = self.graph[id].dependencies.iter().filter(|edge| edge.link.is_linked());
         linked
             .map(|edge| edge.to)
             .find(|&to| self.is(to, &[Product::App]) && self.is(id, &[Product::UnitTests]))
@@ -66,7 +69,7 @@ impl Plain<'_> {
     fn linking_edges(&self, id: NodeId) -> Vec<&Edge> {
         let absorbs = !self.is_static(id);
         let paths = self.paths(id, &|next| absorbs && self.is_static(next));
-        let linked = paths.into_iter().filter(|path| path.iter().all(|edge| edge.link != Link::None));
+        let linked = paths.into_iter().filter(|path| path.iter().all(|edge| edge.link.is_linked()));
         let is_linkable = |to| {
             (absorbs && self.is_static(to))
                 || self.is_dynamic(to)

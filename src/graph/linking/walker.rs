@@ -51,7 +51,8 @@ impl<'a> Walker<'a> {
             for edge in &self.graph[from].dependencies {
                 let role = self.roles[edge.to];
                 let platforms = platforms & edge.platforms & role.platforms_as_part();
-                let step = if platforms.is_empty() { Step::Skip } else { step(from, edge, role) };
+                let is_absent = platforms.is_empty() || edge.link == Link::BuildOnly;
+                let step = if is_absent { Step::Skip } else { step(from, edge, role) };
                 if matches!(step, Step::Skip) {
                     continue;
                 }

@@ -46,6 +46,7 @@ impl Pair<'_> {
         let (consumer, dependency) = (self.target.product, self.other.product);
         let why = match (consumer, dependency) {
             (Aggregate, _) | (_, Aggregate) => return None,
+            _ if self.edge.link == Link::BuildOnly => return None,
             (_, UnitTests | UiTests) => "nothing can use a test bundle; move what is shared into a framework",
             _ if self.edge.link == Link::None => return None,
             (Bundle, _) if !self.target.has_code() => "a bundle of resources takes no targets",
@@ -65,7 +66,7 @@ impl Pair<'_> {
             (AppClip, AppExtension) | (Framework | AppExtension | ExtensionKitExtension | Xpc, Xpc) => {
                 return None;
             }
-            _ => "only an app can carry it; add link = \"none\" if it merely has to be built first",
+            _ => "only an app can carry it; add link = \"build-only\" if it merely has to be built first",
         };
         let (name, other) = (self.name, self.other_name);
         let message =
@@ -93,7 +94,7 @@ impl Pair<'_> {
         let help = format!(
             "add {missing} to the platforms of '{other}', or limit this dependency with platforms = […]"
         );
-        (!missing.is_empty() && self.edge.link != Link::None).then(|| error.help(help).code("platform"))
+        (!missing.is_empty() && self.edge.link.is_linked()).then(|| error.help(help).code("platform"))
     }
 
     /// The system refuses to install a part whose id does not extend its app's.
@@ -105,7 +106,7 @@ impl Pair<'_> {
             product if product.is_app_extension() || is_watch => Diagnostic::warning,
             _ => return None,
         };
-        if !self.target.product.is_app() {
+        if !self.target.product.is_app() || self.edge.link == Link::BuildOnly {
             return None;
         }
         let known_ids = |configuration: &str| {

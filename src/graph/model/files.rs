@@ -1,6 +1,6 @@
 //! The one list of a target's files.
 
-use super::{BuildableFolder, ModuleMap, PlatformSet, PlistSource, Target, Visibility};
+use super::{BuildableFolder, ModuleMap, PlatformSet, PlistSource, Target, Visibility, in_build_folder};
 use crate::base::path::FilePath;
 
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +16,8 @@ pub enum FileRole {
     Source,
     Header(Visibility),
     Resource,
+    /// A source or resource that a script writes into the checkout. It may not exist.
+    Generated,
     EmbeddedInCode,
     /// A file in a buildable folder. One that is no public or private header counts as the project's.
     FolderMember(Visibility),
@@ -51,7 +53,9 @@ impl Target {
             embedded_in_code,
             buildable_folders,
             copy_files,
-            scripts,
+            // Read through `all_scripts`.
+            scripts: _,
+            build_rules: _,
             module_map,
             bridging_header,
             info_plist,
@@ -74,20 +78,20 @@ impl Target {
             }
         }
         for source in sources {
-            list.add_on(source.platforms, FileRole::Source, &source.path);
+            list.add_built(source.platforms, FileRole::Source, &source.path, source.is_generated());
         }
         list.add(FileRole::BridgingHeader, bridging_header);
         for header in headers {
             list.add(FileRole::Header(header.visibility), [&header.path]);
         }
         for resource in resources {
-            list.add_on(resource.platforms, FileRole::Resource, &resource.path);
+            list.add_built(resource.platforms, FileRole::Resource, &resource.path, resource.is_generated());
         }
         for file in copy_files.iter().flat_map(|phase| &phase.files) {
-            list.add_on(file.platforms, FileRole::Copied, &file.path);
+            list.add_built(file.platforms, FileRole::Copied, &file.path, file.is_generated());
         }
         list.add(FileRole::EmbeddedInCode, embedded_in_code);
-        list.add(FileRole::Script, scripts.iter().filter_map(|script| script.body.file()));
+        list.add(FileRole::Script, self.all_scripts().filter_map(|script| script.body.file()));
         match module_map {
             Some(ModuleMap::Plain(path) | ModuleMap::Framework(path)) => {
                 list.add(FileRole::ModuleMap, [path])
@@ -135,6 +139,7 @@ impl FileRole {
             Self::Source
             | Self::Header(_)
             | Self::Resource
+            | Self::Generated
             | Self::FolderMember(_)
             | Self::Copied
             | Self::Script
@@ -153,6 +158,7 @@ impl FileRole {
         match self {
             Self::Source | Self::Header(_) | Self::FolderMember(_) | Self::BridgingHeader => true,
             Self::Resource
+            | Self::Generated
             | Self::EmbeddedInCode
             | Self::Copied
             | Self::Script
@@ -182,6 +188,14 @@ impl<'a> List<'a> {
     fn add(&mut self, role: FileRole, paths: impl IntoIterator<Item = &'a FilePath>) {
         for path in paths {
             self.add_on(PlatformSet::ALL, role, path);
+        }
+    }
+
+    fn add_built(&mut self, platforms: PlatformSet, role: FileRole, path: &'a FilePath, generated: bool) {
+        if !generated {
+            self.add_on(platforms, role, path);
+        } else if in_build_folder(path).is_none() {
+            self.add_on(platforms, FileRole::Generated, path);
         }
     }
 

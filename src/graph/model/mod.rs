@@ -4,6 +4,8 @@
 
 mod files;
 mod node;
+mod options;
+mod phases;
 mod platform;
 mod product;
 mod scheme;
@@ -18,7 +20,10 @@ use std::ops::{Index, IndexMut};
 
 use camino::Utf8PathBuf;
 
-pub use self::{files::*, node::*, platform::*, product::*, scheme::*, settings::*, tables::*, target::*};
+pub use self::{
+    files::*, node::*, options::*, phases::*, platform::*, product::*, scheme::*, settings::*, tables::*,
+    target::*,
+};
 use crate::base::path::FilePath;
 use crate::base::{derived, pins};
 

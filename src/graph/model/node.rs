@@ -123,16 +123,24 @@ impl Edge {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Link {
+    /// Built first, and no part of the dependent.
+    BuildOnly,
+    /// Embedded or copied, but not linked.
     None,
     Optional,
     Required,
 }
 
 impl Link {
-    pub const ALL: [Self; 3] = [Self::Required, Self::Optional, Self::None];
+    pub const ALL: [Self; 4] = [Self::Required, Self::Optional, Self::None, Self::BuildOnly];
+
+    pub fn is_linked(self) -> bool {
+        matches!(self, Self::Required | Self::Optional)
+    }
 
     pub fn name(self) -> &'static str {
         match self {
+            Self::BuildOnly => "build-only",
             Self::None => "none",
             Self::Optional => "optional",
             Self::Required => "required",
@@ -151,6 +159,25 @@ impl Linkage {
         match self {
             Self::Static => "static",
             Self::Dynamic => "dynamic",
+        }
+    }
+}
+
+/// Which dependencies a target merges into its binary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Merge {
+    /// The frameworks and dynamic libraries that it depends on directly.
+    Automatic,
+    /// Those that are mergeable.
+    Manual,
+}
+
+impl Merge {
+    /// The spelling in manifests, and in `MERGED_BINARY_TYPE`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Automatic => "automatic",
+            Self::Manual => "manual",
         }
     }
 }

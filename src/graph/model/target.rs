@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::{
-    Deployment, Inputs, NodeId, PlatformSet, Product, ProjectId, ScriptBody, Settings, SettingsStack,
+    BuildRule, CopyFiles, Deployment, FileOptions, Inputs, NodeId, PlatformSet, Product, ProjectId, Script,
+    Settings, SettingsStack,
 };
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
@@ -24,6 +25,7 @@ pub struct Target {
     pub buildable_folders: Vec<BuildableFolder>,
     pub copy_files: Vec<CopyFiles>,
     pub scripts: Vec<Script>,
+    pub build_rules: Vec<BuildRule>,
     pub module_map: Option<ModuleMap>,
     pub bridging_header: Option<FilePath>,
     /// `None` means the default one for a wrapper, until the mappers have written it.
@@ -65,6 +67,7 @@ impl Target {
             buildable_folders: Vec::new(),
             copy_files: Vec::new(),
             scripts: Vec::new(),
+            build_rules: Vec::new(),
             module_map: None,
             bridging_header: None,
             info_plist: None,
@@ -97,7 +100,26 @@ impl Target {
     }
 
     pub fn has_code(&self) -> bool {
-        self.member_files().any(|path| matches!(FileKind::of(path), FileKind::Swift | FileKind::CFamily))
+        let is_code = |path: &FilePath| matches!(FileKind::of(path), FileKind::Swift | FileKind::CFamily);
+        let is_typed_as_code =
+            |source: &Source| source.file_type().is_some_and(|it| it.starts_with("sourcecode.c"));
+        self.member_files().any(|path| is_code(path) || self.compiles_by_rule(path))
+            || self.sources.iter().any(is_typed_as_code)
+    }
+
+    /// The first rule whose patterns take the file, which is the one that Xcode uses.
+    pub fn rule_for(&self, path: &FilePath) -> Option<&BuildRule> {
+        self.build_rules.iter().find(|rule| rule.matches(path))
+    }
+
+    /// Whether a build rule turns the file into code.
+    pub fn compiles_by_rule(&self, path: &FilePath) -> bool {
+        self.rule_for(path).is_some_and(|rule| rule.makes(FileKind::Swift) || rule.makes(FileKind::CFamily))
+    }
+
+    /// The scripts of its phases and of its build rules.
+    pub fn all_scripts(&self) -> impl Iterator<Item = &Script> {
+        self.scripts.iter().chain(self.build_rules.iter().filter_map(BuildRule::script))
     }
 
     /// Whether this is a static product with nothing in it to link or to import, such as a system
@@ -117,7 +139,8 @@ impl Target {
     }
 
     pub fn has_swift(&self) -> bool {
-        self.member_files().any(|path| path.as_str().ends_with(".swift"))
+        let becomes_swift = |path| self.rule_for(path).is_some_and(|rule| rule.makes(FileKind::Swift));
+        self.member_files().any(|path| path.as_str().ends_with(".swift") || becomes_swift(path))
     }
 }
 
@@ -135,11 +158,20 @@ pub struct Source {
     pub platforms: PlatformSet,
     /// For a `.xcdatamodeld`.
     pub model: Option<Box<ModelVersions>>,
+    pub options: Option<Box<FileOptions>>,
 }
 
 impl Source {
     pub fn new(path: FilePath) -> Self {
-        Self { path, flags: None, platforms: PlatformSet::ALL, model: None }
+        Self { path, flags: None, platforms: PlatformSet::ALL, model: None, options: None }
+    }
+
+    pub fn file_type(&self) -> Option<&str> {
+        self.options.as_ref()?.file_type.as_deref()
+    }
+
+    pub fn is_generated(&self) -> bool {
+        self.options.as_ref().is_some_and(|options| options.generated)
     }
 }
 
@@ -174,11 +206,16 @@ pub struct Resource {
     pub platforms: PlatformSet,
     /// For a `.xcdatamodeld`, which Xcode wants in the Sources phase.
     pub model: Option<Box<ModelVersions>>,
+    pub options: Option<Box<FileOptions>>,
 }
 
 impl Resource {
     pub fn new(path: FilePath) -> Self {
-        Self { path, folder: false, platforms: PlatformSet::ALL, model: None }
+        Self { path, folder: false, platforms: PlatformSet::ALL, model: None, options: None }
+    }
+
+    pub fn is_generated(&self) -> bool {
+        self.options.as_ref().is_some_and(|options| options.generated)
     }
 }
 
@@ -193,86 +230,6 @@ pub struct BuildableFolder {
     pub public_headers: Vec<FilePath>,
     pub private_headers: Vec<FilePath>,
     pub flags: BTreeMap<FilePath, String>,
-}
-
-#[derive(Clone, Debug)]
-pub struct CopyFiles {
-    pub name: String,
-    pub destination: Destination,
-    pub subpath: String,
-    pub files: Vec<Resource>,
-    /// Products of targets that this one depends on.
-    pub products: Vec<NodeId>,
-    pub code_sign: bool,
-    pub install_only: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Destination {
-    Absolute,
-    Products,
-    Wrapper,
-    Executables,
-    Resources,
-    JavaResources,
-    Frameworks,
-    SharedFrameworks,
-    SharedSupport,
-    Plugins,
-}
-
-impl Destination {
-    pub const ALL: [Self; 10] = [
-        Self::Absolute,
-        Self::Products,
-        Self::Wrapper,
-        Self::Executables,
-        Self::Resources,
-        Self::JavaResources,
-        Self::Frameworks,
-        Self::SharedFrameworks,
-        Self::SharedSupport,
-        Self::Plugins,
-    ];
-
-    /// The spelling in manifests.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Absolute => "absolute",
-            Self::Products => "products",
-            Self::Wrapper => "wrapper",
-            Self::Executables => "executables",
-            Self::Resources => "resources",
-            Self::JavaResources => "java-resources",
-            Self::Frameworks => "frameworks",
-            Self::SharedFrameworks => "shared-frameworks",
-            Self::SharedSupport => "shared-support",
-            Self::Plugins => "plugins",
-        }
-    }
-}
-
-/// A Run Script phase. Its paths are in Xcode's syntax, such as `$(SRCROOT)/a.txt`.
-#[derive(Clone, Debug)]
-pub struct Script {
-    pub name: String,
-    pub when: When,
-    pub body: ScriptBody,
-    pub shell: String,
-    pub inputs: Vec<String>,
-    pub outputs: Vec<String>,
-    pub input_file_lists: Vec<String>,
-    pub output_file_lists: Vec<String>,
-    pub dependency_file: Option<String>,
-    pub install_only: bool,
-    pub always_run: bool,
-    pub show_environment: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum When {
-    Pre,
-    Post,
 }
 
 #[derive(Clone, Debug)]

@@ -9,7 +9,7 @@ use super::index::{Available, Index};
 use super::{Form, Import, modules, sources};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, count};
 use crate::base::path::FilePath;
-use crate::graph::{Edge, Graph, Link, NodeId, NodeKind, PlatformSet, Target};
+use crate::graph::{Edge, Graph, NodeId, NodeKind, PlatformSet, Target};
 use crate::manifest::LintSpec;
 
 /// Reads the sources of the workspace's own targets. Findings are in the order of targets' names.
@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
     }
 
     fn is_for_importing(&self, edge: &Edge) -> bool {
-        edge.link != Link::None
+        edge.link.is_linked()
             && modules::is_library(&self.graph[edge.to])
             && !self.index.modules(edge.to).is_empty()
             && !self.target.copy_files.iter().any(|phase| phase.products.contains(&edge.to))

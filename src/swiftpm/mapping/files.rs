@@ -125,15 +125,7 @@ fn classify(
 
 fn copy_verbatim(path: &FilePath, target: &mut Target) {
     if target.copy_files.is_empty() {
-        target.copy_files.push(CopyFiles {
-            name: "Copy Resources".into(),
-            destination: Destination::Resources,
-            subpath: String::new(),
-            files: Vec::new(),
-            products: Vec::new(),
-            code_sign: false,
-            install_only: false,
-        });
+        target.copy_files.push(CopyFiles::new("Copy Resources".into(), Destination::Resources));
     }
     let files = &mut target.copy_files[0].files;
     files.insert(files.partition_point(|other| other.path < *path), Resource::new(path.clone()));

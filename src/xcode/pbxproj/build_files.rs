@@ -13,11 +13,12 @@ pub struct BuildFile<'a> {
     pub platforms: PlatformSet,
     pub attributes: Attributes,
     pub flags: Option<&'a str>,
+    pub asset_tags: &'a [String],
 }
 
 impl<'a> BuildFile<'a> {
     pub fn new(file: Label<'a>, platforms: PlatformSet) -> Self {
-        Self { file, is_package_product: false, platforms, attributes: &[], flags: None }
+        Self { file, is_package_product: false, platforms, attributes: &[], flags: None, asset_tags: &[] }
     }
 
     pub fn with(self, attributes: Attributes) -> Self {
@@ -34,7 +35,7 @@ impl<'a> BuildFile<'a> {
     }
 
     fn has_settings(&self) -> bool {
-        !self.attributes.is_empty() || self.flags.is_some()
+        !self.attributes.is_empty() || self.flags.is_some() || !self.asset_tags.is_empty()
     }
 
     pub fn print(&self, objects: &mut Objects, phase: Label) {
@@ -53,6 +54,9 @@ impl<'a> BuildFile<'a> {
     }
 
     fn print_settings(&self, printer: &mut Printer) {
+        if !self.asset_tags.is_empty() {
+            printer.texts("ASSET_TAGS", self.asset_tags);
+        }
         if !self.attributes.is_empty() {
             printer.texts("ATTRIBUTES", self.attributes);
         }

@@ -18,8 +18,11 @@ pub fn print<'a>(context: &'a Context, objects: &mut Objects, items: Vec<Item<'a
     let (home, derived) = (&context.project.folder, context.project.derived());
     let (mut inside, mut generated) = (Vec::with_capacity(items.len()), Vec::new());
     let mut outside: BTreeMap<&str, Vec<Row>> = BTreeMap::new();
+    let mut in_build_folders = Vec::new();
     for item in items {
-        if let Some(rest) = item.path.below(&derived).filter(|rest| !rest.is_empty()) {
+        if item.in_build_folder().is_some() {
+            in_build_folders.push(item);
+        } else if let Some(rest) = item.path.below(&derived).filter(|rest| !rest.is_empty()) {
             generated.push((rest, item));
         } else if let Some(rest) = item.path.below(home) {
             inside.push((rest, item));
@@ -39,6 +42,14 @@ pub fn print<'a>(context: &'a Context, objects: &mut Objects, items: Vec<Item<'a
     if !generated.is_empty() {
         let label = Label::new(context.root.child("/derived"), "Derived");
         children.push(top_group(context, objects, label, &derived, generated));
+    }
+    if !in_build_folders.is_empty() {
+        in_build_folders.sort_by_key(|item| (item.path, item.role()));
+        in_build_folders.dedup_by_key(|item| (item.path, item.role()));
+        let files: Vec<Label> = in_build_folders.iter().map(|item| item.print(context, objects)).collect();
+        let label = Label::new(context.root.child("/generated"), "Generated");
+        virtual_group(objects, label, &files);
+        children.push(label);
     }
     children
 }

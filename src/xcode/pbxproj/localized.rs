@@ -4,18 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::files::{self, IN_GROUP, Item};
+use super::files::{IN_GROUP, Item};
 use super::objects::{Isa, Objects};
 use super::printer::Label;
 use crate::base::path::FilePath;
-use crate::graph::{NodeId, PlatformSet, ProjectId, Resource, Source, Target};
+use crate::graph::{FileOptions, NodeId, PlatformSet, ProjectId, Resource, Source, Target};
 use crate::xcode::catalog::Catalog;
 
 /// The variant groups of one project.
 #[derive(Default)]
 pub struct Localized<'a> {
     pub groups: Vec<VariantGroup<'a>>,
-    uses: FxHashMap<NodeId, Vec<GroupUse>>,
+    uses: FxHashMap<NodeId, Vec<GroupUse<'a>>>,
     pub regions: BTreeSet<&'a str>,
 }
 
@@ -27,8 +27,10 @@ pub struct VariantGroup<'a> {
     members: Vec<Item<'a>>,
 }
 
-struct GroupUse {
+struct GroupUse<'a> {
     group: usize,
+    /// Those of the first translation that has any.
+    options: Option<&'a FileOptions>,
     platforms: PlatformSet,
     compiles: bool,
 }
@@ -51,6 +53,7 @@ impl<'a> Localized<'a> {
             localized.regions.extend(synchronized.filter_map(region));
             for (path, Draft { members, platforms, compiles }) in drafts(target) {
                 localized.regions.extend(members.iter().filter_map(|member| region(member.path)));
+                let options = members.iter().find_map(|member| member.options);
                 let known = by_path.entry(path.clone()).or_default();
                 let same = known.iter().copied().find(|&group| localized.groups[group].has(&members));
                 let group = same.unwrap_or_else(|| {
@@ -59,7 +62,7 @@ impl<'a> Localized<'a> {
                     localized.groups.push(VariantGroup { path, role: format!("variants {owner}"), members });
                     localized.groups.len() - 1
                 });
-                localized.uses.entry(id).or_default().push(GroupUse { group, platforms, compiles });
+                localized.uses.entry(id).or_default().push(GroupUse { group, options, platforms, compiles });
             }
         }
         // The folder of string catalogs that translate Interface Builder files is not a language.
@@ -70,7 +73,9 @@ impl<'a> Localized<'a> {
     /// The groups in a target's Sources phase, or else in its Resources phase.
     pub fn used_by(&self, target: NodeId, compiles: bool) -> impl Iterator<Item = (Item<'_>, PlatformSet)> {
         let uses = self.uses.get(&target).into_iter().flatten().filter(move |used| used.compiles == compiles);
-        uses.map(|used| (Item::variants(&self.groups[used.group]), used.platforms))
+        uses.map(|used| {
+            (Item { options: used.options, ..Item::variants(&self.groups[used.group]) }, used.platforms)
+        })
     }
 }
 
@@ -85,7 +90,7 @@ impl VariantGroup<'_> {
             let (language, name) = (region(member.path).unwrap_or_default(), member.path.name());
             let path = [language, ".lproj/", name].concat();
             let child = Label::new(label.id.child(&path), language);
-            files::reference(objects, child, member.file_type(name), &path, IN_GROUP);
+            member.print_reference(objects, child, &path, IN_GROUP);
             children.push(child);
         }
         objects.add(Isa::PBXVariantGroup, label, |printer| {
@@ -101,7 +106,9 @@ pub fn is_localized_source(source: &Source) -> bool {
 }
 
 pub fn is_localized_resource(resource: &Resource) -> bool {
-    resource.model.is_none() && region(&resource.path).is_some()
+    resource.model.is_none()
+        && Item::resource(resource).in_build_folder().is_none()
+        && region(&resource.path).is_some()
 }
 
 /// The language of a file that is directly inside an `.lproj` folder.

@@ -17,6 +17,7 @@ mod phases;
 mod printer;
 mod products;
 mod root;
+mod rules;
 mod scripts;
 mod synchronized;
 mod target;

@@ -22,7 +22,7 @@ pub fn items<'a>(context: &'a Context, folders: &'a Folders) -> Vec<Item<'a>> {
 
     items.extend(xcconfigs(context, &context.project.settings));
     items.extend(context.localized.groups.iter().map(Item::variants));
-    items.extend(folders.iter().map(|(path, owners)| Item { path, kind: Kind::Synchronized(owners) }));
+    items.extend(folders.iter().map(|(path, owners)| Item::new(path, Kind::Synchronized(owners))));
     items.extend(shown.into_iter().filter(|path| !is_synchronized(path, folders)).map(Item::file));
     items
 }
@@ -48,6 +48,7 @@ fn only_shown(target: &Target) -> impl Iterator<Item = &FilePath> {
         // These are in a phase, in a buildable folder or in a configuration.
         FileRole::Source
         | FileRole::Resource
+        | FileRole::Generated
         | FileRole::Copied
         | FileRole::FolderMember(_)
         | FileRole::XcConfig => false,

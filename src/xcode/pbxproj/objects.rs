@@ -24,7 +24,7 @@ macro_rules! classes {
 }
 
 classes! {
-    PBXAggregateTarget, PBXBuildFile, PBXContainerItemProxy, PBXCopyFilesBuildPhase, PBXFileReference,
+    PBXAggregateTarget, PBXBuildFile, PBXBuildRule, PBXContainerItemProxy, PBXCopyFilesBuildPhase, PBXFileReference,
     PBXFileSystemSynchronizedBuildFileExceptionSet, PBXFileSystemSynchronizedRootGroup,
     PBXFrameworksBuildPhase, PBXGroup, PBXHeadersBuildPhase, PBXNativeTarget, PBXProject,
     PBXReferenceProxy, PBXResourcesBuildPhase, PBXShellScriptBuildPhase, PBXSourcesBuildPhase,

@@ -11,7 +11,7 @@ use super::objects::Isa;
 use super::printer::Printer;
 use super::target::{Phase, Writer};
 use crate::graph::{
-    CopyFiles, Destination, Embedding, PlatformSet, ProductKind, Target, Use, Visibility, When,
+    Codegen, CopyFiles, Destination, Embedding, PlatformSet, ProductKind, Target, Use, Visibility, When,
 };
 
 const SIGN: Attributes = &["CodeSignOnCopy"];
@@ -20,19 +20,34 @@ const SIGN_AND_DROP_HEADERS: Attributes = &["CodeSignOnCopy", "RemoveHeadersOnCo
 
 impl<'a> Writer<'a> {
     pub fn all_phases(&mut self, target: &'a Target) {
-        self.user_scripts(target, When::Pre);
+        self.user_phases(target, When::Pre);
         self.headers(target);
+        self.user_phases(target, When::AfterHeaders);
         self.sources(target);
+        self.user_phases(target, When::AfterSources);
         self.resources(target);
-        for copy in &target.copy_files {
-            self.user_copy(target, copy);
-        }
+        self.user_phases(target, When::AfterResources);
         self.nested_products(target);
         self.frameworks(target);
+        self.user_phases(target, When::AfterLink);
         self.embed_precompiled_frameworks(target);
         self.embed_frameworks(target);
         self.ordering(target);
-        self.user_scripts(target, When::Post);
+        self.user_phases(target, When::Post);
+    }
+
+    /// The manifest's phases for one place: each copy after the scripts that name it, then the other scripts.
+    fn user_phases(&mut self, target: &'a Target, when: When) {
+        let mut scripts: Vec<_> = target.scripts.iter().filter(|script| script.when == when).collect();
+        for copy in target.copy_files.iter().filter(|copy| copy.when == when) {
+            for script in scripts.extract_if(.., |script| script.before.as_ref() == Some(&copy.name)) {
+                self.script(script);
+            }
+            self.user_copy(target, copy);
+        }
+        for script in scripts {
+            self.script(script);
+        }
     }
 
     fn headers(&mut self, target: &'a Target) {
@@ -153,7 +168,18 @@ impl<'a> Writer<'a> {
     fn file(&self, target: &Target, item: Item<'a>, condition: PlatformSet) -> BuildFile<'a> {
         let platforms =
             if condition == PlatformSet::ALL { condition } else { filter(condition, target.platform_set()) };
-        BuildFile::new(item.label(self.context), platforms)
+        let attributes: Attributes = match item.options.and_then(|options| options.codegen) {
+            None => &[],
+            Some(Codegen::Public) => &["codegen"],
+            Some(Codegen::Private) => &["private_codegen"],
+            Some(Codegen::Project) => &["project_codegen"],
+            Some(Codegen::None) => &["no_codegen"],
+            Some(Codegen::Client) => &["Client"],
+            Some(Codegen::Server) => &["Server"],
+            Some(Codegen::Both) => &["Client", "Server"],
+        };
+        let asset_tags = item.options.map_or(&[][..], |options| &options.asset_tags);
+        BuildFile { attributes, asset_tags, ..BuildFile::new(item.label(self.context), platforms) }
     }
 
     fn variant_groups(&self, target: &Target, compiles: bool) -> impl Iterator<Item = BuildFile<'a>> {

@@ -4,6 +4,7 @@ use super::dependencies::{self, OtherProject};
 use super::objects::{Isa, Objects};
 use super::printer::{Label, Printer};
 use super::{Context, LAST_UPGRADE, configurations, groups, navigator, packages, products, synchronized};
+use crate::base::sorted;
 use crate::graph::{XcodePackage, XcodePackageSource};
 use crate::xcode::settings;
 
@@ -121,6 +122,12 @@ fn print_navigator(
 
 fn print_attributes(context: &Context, printer: &mut Printer) {
     printer.text("BuildIndependentTargetsInParallel", "1");
+    let resources = context.targets().flat_map(|(_, target)| &target.resources);
+    let tags =
+        sorted(resources.flat_map(|resource| &resource.options).flat_map(|options| &options.asset_tags));
+    if !tags.is_empty() {
+        printer.texts("KnownAssetTags", tags);
+    }
     printer.text("LastUpgradeCheck", LAST_UPGRADE);
     let hosted = context.targets().filter_map(|(tests, target)| {
         let host =

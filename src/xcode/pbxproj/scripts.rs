@@ -8,12 +8,6 @@ use crate::graph::{ForeignBuild, Script, ScriptBody, Target, When};
 use crate::xcode::{foreign_stamps, shell};
 
 impl<'a> Writer<'a> {
-    pub fn user_scripts(&mut self, target: &'a Target, when: When) {
-        for script in target.scripts.iter().filter(|script| script.when == when) {
-            self.script(script);
-        }
-    }
-
     pub fn foreign_build(&mut self, build: &ForeignBuild) {
         let context = self.context;
         let name = &context.graph[self.member].name;
@@ -50,7 +44,7 @@ impl<'a> Writer<'a> {
         self.script(&generated("Embed Precompiled Frameworks".into(), commands, inputs, outputs));
     }
 
-    fn script(&mut self, script: &Script) {
+    pub fn script(&mut self, script: &Script) {
         let name = &script.name;
         let phase =
             Phase { install_only: script.install_only, ..Phase::new(Isa::PBXShellScriptBuildPhase, name) };
@@ -101,17 +95,9 @@ impl<'a> Writer<'a> {
 
 fn generated(name: String, commands: String, inputs: Vec<String>, outputs: Vec<String>) -> Script {
     Script {
-        name,
-        when: When::Post,
-        body: ScriptBody::Inline(commands),
-        shell: shell::SH.into(),
         inputs,
         outputs,
-        input_file_lists: Vec::new(),
-        output_file_lists: Vec::new(),
-        dependency_file: None,
-        install_only: false,
-        always_run: false,
         show_environment: false,
+        ..Script::new(name, When::Post, ScriptBody::Inline(commands))
     }
 }

@@ -6,7 +6,7 @@ use super::build_files::BuildFile;
 use super::files::{Item, Kind};
 use super::objects::{Isa, Objects};
 use super::printer::{Label, Printer};
-use super::{Context, configurations, dependencies, packages, products};
+use super::{Context, configurations, dependencies, packages, products, rules};
 use crate::graph::{NodeId, Target, Use};
 use crate::xcode::id::Id;
 use crate::xcode::settings;
@@ -135,13 +135,15 @@ impl<'a> Writer<'a> {
             self.sorted(target.iter().flat_map(|target| &target.mapped.wiring.prerequisites).copied());
         let dependencies = dependencies::print(context, &mut self.objects, label.id, &prerequisites);
         let package_products = self.print_package_products();
+        let rules = target.filter(|_| types.is_some()).map_or(&[][..], |target| &target.build_rules);
+        let rules = rules::print(context, &mut self.objects, label.id, rules);
         let folders = target.map(|target| buildable_folders(context, target)).unwrap_or_default();
 
         self.objects.add(isa, label, |printer| {
             printer.reference("buildConfigurationList", list.label());
             printer.references("buildPhases", self.phases.iter().map(|(id, name)| Label::new(*id, name)));
             if types.is_some() {
-                printer.references("buildRules", []);
+                printer.references("buildRules", rules);
             }
             printer.references("dependencies", dependencies);
             if !folders.is_empty() {
@@ -171,5 +173,5 @@ impl<'a> Writer<'a> {
 fn buildable_folders<'a>(context: &Context, target: &'a Target) -> Vec<Label<'a>> {
     let mut seen = FxHashSet::default();
     let paths = target.buildable_folders.iter().map(|folder| &folder.path).filter(|&path| seen.insert(path));
-    paths.map(|path| Item { path, kind: Kind::Synchronized(&[]) }.label(context)).collect()
+    paths.map(|path| Item::new(path, Kind::Synchronized(&[])).label(context)).collect()
 }

@@ -130,13 +130,11 @@ fn phases_may_share_a_name_and_a_file() {
     let mut graph = shop();
     let tool = add(&mut graph, "tool", Product::CommandLineTool, |_| {});
     let copy = CopyFiles {
-        name: "Copy".into(),
-        destination: Destination::SharedSupport,
         subpath: "bin".into(),
         files: resources(&["a.txt"]),
         products: vec![tool],
         code_sign: true,
-        install_only: false,
+        ..CopyFiles::new("Copy".into(), Destination::SharedSupport)
     };
     add(&mut graph, "All", Product::Aggregate, |target| target.copy_files = vec![copy.clone(), copy]);
     let once = "Copy 12 bin\n  a.txt CodeSignOnCopy\n  tool BUILT_PRODUCTS_DIR CodeSignOnCopy";

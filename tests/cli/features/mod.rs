@@ -3,11 +3,13 @@
 //! Plain tests read what was generated. Ignored ones build it and run it.
 
 mod build_phases;
+mod buildable_folders;
 mod extensions;
 mod foreign_builds;
 mod linkage;
 mod mixed_languages;
 mod platforms;
+mod target_keys;
 
 mod trails;
 mod vendored;
