@@ -12,7 +12,7 @@ pub mod random;
 mod settings;
 
 pub use linking::{Linking, Role, subtract};
-pub use lints::lint;
+pub use lints::{Namesakes, lint};
 pub use model::*;
 pub use query::UNKNOWN_TARGET;
 pub use settings::*;

@@ -26,12 +26,12 @@ use self::names::Names;
 pub use self::names::{LONGEST_NAME, is_forbidden_in_name, name_fault};
 use self::packages::Packages;
 pub use self::projects::configuration;
-use self::schemes::SchemeLoader;
+
 pub use self::target::steers_builds;
 use self::xcconfig::XcConfigs;
 pub use self::xcconfig::read_xcconfig;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
-use crate::base::path::{FilePath, composed};
+use crate::base::path::FilePath;
 use crate::base::text;
 use crate::graph::{Graph, Node, NodeId, NodeKind, Platform, PlatformSet, ProjectId};
 use crate::manifest::{Document, Layers, TargetSpec, Text};
@@ -73,12 +73,13 @@ fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
     for (id, manifest, spec) in &specs {
         linker.connect(&mut graph, *id, spec, &mut Files::new(scan, &manifest.folder, diagnostics));
     }
-    add_schemes(&mut graph, &manifests, scan, &names, diagnostics);
+
     if !linker.external.is_empty() {
         let options = manifests[0].document.external.as_ref().map(|table| &table.value);
         swiftpm::load(&mut graph, scan, options, &linker.external, diagnostics);
         read_embedded_files(&mut graph, diagnostics);
     }
+    schemes::add_schemes(&mut graph, &manifests, &specs, scan, &names, diagnostics);
     owned::refuse_owned_inputs(&graph, diagnostics);
     if misread {
         diagnostics.0.retain(|found| found.code != Some(target::MISSING_KEY));
@@ -161,28 +162,6 @@ fn add_foreign_builds(
                     graph.add(Node { tags: spec.tags.clone(), origin: Some(at.clone()), ..node }),
                 );
             }
-        }
-    }
-}
-
-fn add_schemes(
-    graph: &mut Graph,
-    manifests: &[Manifest],
-    scan: &Scan,
-    names: &Names,
-    diagnostics: &mut Diagnostics,
-) {
-    let mut seen = std::collections::BTreeMap::new();
-    for (project, manifest) in with_projects(manifests) {
-        for (name, spec) in &manifest.document.schemes {
-            if let Some(first) = seen.insert(composed(name).to_lowercase(), &spec.at) {
-                let error = Diagnostic::error(format!("the scheme '{name}' is declared twice"));
-                diagnostics.push(error.at(&spec.at).label(first, "first declared here"));
-            }
-            let mut loader =
-                SchemeLoader { graph, names, files: Files::new(scan, &manifest.folder, diagnostics) };
-            let scheme = loader.scheme(name, &spec.at, project, &spec.value);
-            graph.schemes.push(scheme);
         }
     }
 }

@@ -26,7 +26,7 @@ pub fn refuse_owned_inputs(graph: &Graph, diagnostics: &mut Diagnostics) {
     }
     for scheme in &graph.schemes {
         check.user = &scheme.name;
-        check.paths(scheme.test.plans.iter().map(|plan| &plan.path).chain(&scheme.run.storekit));
+        check.paths(scheme.test.plans.iter().map(|plan| &plan.path).chain(scheme.files()));
     }
 }
 

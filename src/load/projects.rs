@@ -84,7 +84,14 @@ pub fn add_projects(
             let (xcconfig, settings) = (own.value.xcconfig.as_ref(), &own.value.settings);
             add_configuration(&mut project.settings, name, xcconfig, settings, xcconfigs, &mut files);
         }
-        if let Some(ProjectSpec { name: _, development_region, known_regions, additional_files }) = spec {
+        if let Some(ProjectSpec {
+            name: _,
+            development_region,
+            known_regions,
+            additional_files,
+            automatic_schemes: _,
+        }) = spec
+        {
             project.additional_files = files.list(additional_files, |_| true);
             project.known_regions.extend_from_slice(known_regions);
             if let Some(region) = development_region {

@@ -56,6 +56,8 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
         // These belong to the node.
         dependencies: _,
         tags: _,
+        // Loaded with the other schemes.
+        scheme: _,
     } = spec;
     let mut target = identity(declared, graph, files)?;
 

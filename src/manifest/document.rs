@@ -53,6 +53,8 @@ table! {
         known_regions: Vec<String>,
         /// Files to show in the navigator without building them.
         additional_files: Vec<Text>,
+        /// Set to false to write no scheme for each target. By default the root's.
+        automatic_schemes: Option<bool>,
     }
 
     /// A build configuration at project level.

@@ -56,6 +56,8 @@ table! {
         hash_inputs: Vec<Located<InputSpec>>,
         /// Set to false to do without the generated `Bundle.module`.
         bundle_accessor: Option<bool>,
+        /// Adjusts the target's automatic scheme, with the keys of a custom one.
+        scheme: Option<SchemeSpec>,
         /// Labels for `tag:NAME` and for cache profiles.
         tags: Vec<String>,
     }

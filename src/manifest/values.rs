@@ -11,8 +11,8 @@ use super::read::{Read, Reader, Value};
 use super::schema::Schemas;
 use crate::base::diagnostic::{Diagnostic, Located};
 use crate::graph::{
-    Codegen, Deployment, Destination, Link, Linkage, Merge, PackageProductKind, Platform, Product, Setting,
-    Settings, Variant, When, overlay, quoted,
+    Codegen, Deployment, Destination, Link, Linkage, Merge, PackageProductKind, Platform, Product, Sanitizer,
+    Setting, Settings, Variant, When, overlay, quoted,
 };
 
 pub type Text = Located<String>;
@@ -70,6 +70,7 @@ keywords! {
     Linkage, "linking", [Linkage::Static, Linkage::Dynamic].map(|it| (it.name(), it));
     PackageProductKind, "kind", PackageProductKind::ALL.map(|it| (it.name(), it));
     ProfileBase, "base", ProfileBase::ALL.map(|it| (it.name(), it));
+    Sanitizer, "sanitizer", Sanitizer::ALL.map(|it| (it.name(), it));
     Variant, "variant", [("debug", Variant::Debug), ("release", Variant::Release)];
     When, "value for 'when'", When::ALL.map(|it| (it.name(), it));
     Codegen, "value for 'codegen'", Codegen::ALL.map(|it| (it.name(), it));

@@ -1,9 +1,11 @@
 //! Mistakes that the shape of the graph gives away.
 
 mod edges;
+mod namesakes;
 mod static_code;
 mod targets;
 
+pub use self::namesakes::Namesakes;
 use super::{Graph, Linking, NodeId};
 use crate::base::diagnostic::Diagnostics;
 

@@ -60,6 +60,7 @@ pub struct Graph {
     pub projects: Vec<Project>,
     pub nodes: Vec<Node>,
     pub schemes: Vec<Scheme>,
+    pub automatic_schemes: AutomaticSchemes,
     /// Packages that Xcode resolves itself, by name.
     pub packages: Vec<XcodePackage>,
     /// The bytes of the files that targets have `embedded_in_code`.
@@ -80,6 +81,7 @@ impl Graph {
             projects: Vec::new(),
             nodes: Vec::new(),
             schemes: Vec::new(),
+            automatic_schemes: AutomaticSchemes::default(),
             packages: Vec::new(),
             embedded: BTreeMap::new(),
         }

@@ -5,7 +5,8 @@ use super::files::{Item, Kind};
 use super::localized::{is_localized_resource, is_localized_source};
 use super::synchronized::Folders;
 use crate::base::path::FilePath;
-use crate::graph::{FileRole, Scheme, SettingsStack, Target, Visibility};
+use crate::graph::{FileRole, SettingsStack, Target, Visibility};
+use crate::xcode::scheme;
 
 /// Every file and folder that the project refers to, with repeats.
 pub fn items<'a>(context: &'a Context, folders: &'a Folders) -> Vec<Item<'a>> {
@@ -18,7 +19,7 @@ pub fn items<'a>(context: &'a Context, folders: &'a Folders) -> Vec<Item<'a>> {
     for build in context.members().iter().filter_map(|&member| context.graph[member].foreign()) {
         shown.extend(build.script.file());
     }
-    shown.extend(context.graph.schemes.iter().flat_map(|scheme| scheme_files(context, scheme)));
+    shown.extend(scheme::files_shown_in(context.catalog, context.id));
 
     items.extend(xcconfigs(context, &context.project.settings));
     items.extend(context.localized.groups.iter().map(Item::variants));
@@ -55,17 +56,6 @@ fn only_shown(target: &Target) -> impl Iterator<Item = &FilePath> {
         other => other.is_shown(),
     };
     target.files().into_iter().filter(move |file| is_only_shown(file.role)).map(|file| file.path)
-}
-
-/// Xcode only offers a StoreKit file or test plan that is in the workspace, so each goes in the
-/// project of the target it is for.
-fn scheme_files<'a>(context: &'a Context, scheme: &'a Scheme) -> impl Iterator<Item = &'a FilePath> {
-    let storekit = scheme.run.storekit.iter().map(|path| (path, scheme.run.target));
-    let plans = scheme.test.plans.iter().map(|plan| (&plan.path, plan.targets.first().copied()));
-    storekit.chain(plans).filter_map(|(path, target)| {
-        let target = target.or(scheme.build.first().copied())?;
-        (context.graph[target].project() == Some(context.id)).then_some(path)
-    })
 }
 
 /// Whether a buildable folder shows the file already.

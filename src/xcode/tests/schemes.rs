@@ -13,19 +13,23 @@ fn a_scheme_with_everything() {
     let mut scheme = Scheme::new("Staging".into(), Some(ProjectId::ROOT));
     scheme.build = vec![app];
     scheme.build_hooks.pre =
-        vec![Hook { name: "Say".into(), script: "echo \"<a&b>\"\n".into(), target: None }];
+        vec![Hook { name: "Say".into(), script: "echo \"<a&b>\"\n".into(), shell: None, target: None }];
     scheme.run.target = Some(app);
     scheme.run.storekit = Some(path("App/Products.storekit"));
     scheme.run.launch =
         Launch { arguments: vec!["-v".into()], language: Some("fr".into()), ..Launch::default() };
     let skipped_tests = vec!["Slow/test()".into()];
-    scheme.test.targets = vec![Testable { target: tests, parallel: true, random_order: true, skipped_tests }];
+    scheme.test.targets =
+        vec![Testable { parallel: true, random_order: true, skipped_tests, ..Testable::new(tests) }];
     scheme.test.plans = vec![TestPlan {
         contents: serde_json::Value::Null,
+        has_other_tests: false,
+        references: Default::default(),
+        copy: path("Derived/TestPlans/Staging/All.xctestplan"),
         path: path("All.xctestplan"),
         targets: vec![tests],
     }];
-    (scheme.test.coverage, scheme.test.coverage_targets) = (true, vec![app]);
+    (scheme.test.coverage, scheme.test.coverage_targets) = (Some(true), vec![app]);
     scheme.test.launch.environment.insert("MODE".into(), "test".into());
     graph.schemes.push(scheme);
     assert_snapshot!(rendered(&graph)["Shop.xcodeproj/xcshareddata/xcschemes/Staging.xcscheme"]);

@@ -2,6 +2,7 @@
 
 mod awkward_text;
 mod foreign_builds;
+mod schemes;
 mod settings;
 mod shop;
 

@@ -1,5 +1,7 @@
 //! Shared schemes.
 
+mod plans;
+
 use rayon::prelude::*;
 
 use super::catalog::Catalog;
@@ -7,7 +9,10 @@ use super::pbxproj::LAST_UPGRADE;
 use super::xml::Xml;
 use crate::base::path::FilePath;
 use crate::effects::Effect;
-use crate::graph::{Hook, Hooks, Launch, NodeId, Product, Scheme, Testable};
+use crate::graph::{
+    Hook, Hooks, Host, Launch, LaunchPath, NodeId, PackageTest, Product, ProjectId, RuntimeChecks, Scheme,
+    SimulatedLocation, TestPlan, Testable,
+};
 
 const DEBUGGER: &str = "Xcode.DebuggerFoundation.Debugger.LLDB";
 const LAUNCHER: &str = "Xcode.DebuggerFoundation.Launcher.LLDB";
@@ -20,9 +25,35 @@ pub fn render_all(catalog: &Catalog) -> Vec<Effect> {
     let render = |scheme| {
         let writer = Writer::new(catalog, scheme);
         let path = writer.bundle.child(&format!("xcshareddata/xcschemes/{}.xcscheme", writer.scheme.name));
-        Effect::file(path, writer.document())
+        let plans = writer.scheme.test.plans.iter();
+        let mut files: Vec<Effect> =
+            plans.filter_map(|plan| Some(Effect::file(plan.copy.clone(), writer.corrected(plan)?))).collect();
+        files.push(Effect::file(path, writer.document()));
+        files
     };
-    catalog.graph.schemes.par_iter().map(render).collect()
+    catalog.graph.schemes.par_iter().flat_map_iter(render).collect()
+}
+
+/// Xcode only offers a StoreKit file, a GPX file or a test plan that is in the workspace, so each
+/// goes in the project of the target that it is for.
+pub fn files_shown_in<'a>(catalog: &Catalog<'a>, project: ProjectId) -> Vec<&'a FilePath> {
+    let graph = catalog.graph;
+    let mut files = Vec::new();
+    for scheme in &graph.schemes {
+        let is_here = |target: Option<NodeId>| target.is_some_and(|id| graph[id].project() == Some(project));
+        let main = main_target(scheme);
+        files.extend(scheme.files().filter(|_| is_here(main)));
+        for plan in scheme.test.plans.iter().filter(|plan| is_here(plan.targets.first().copied().or(main))) {
+            files.push(&plan.path);
+            files.push(Writer::new(catalog, scheme).plan_path(plan));
+        }
+    }
+    files
+}
+
+fn main_target(scheme: &Scheme) -> Option<NodeId> {
+    let first_test = scheme.test.targets.first().map(|testable| testable.target);
+    scheme.run.target.or(scheme.build.first().copied()).or(first_test)
 }
 
 struct Writer<'a> {
@@ -46,8 +77,10 @@ impl<'a> Writer<'a> {
         };
         let product = scheme.run.target.and_then(|target| graph[target].product());
         let runs_extension = product.is_some_and(Product::is_app_extension);
-        let runnable = match product {
-            Some(Product::App | Product::AppClip | Product::CommandLineTool) => scheme.run.target,
+        let runnable = match (&scheme.run.host, product) {
+            (Some(Host::Target(host)), _) => Some(*host),
+            (Some(_), _) => None,
+            (None, Some(Product::App | Product::AppClip | Product::CommandLineTool)) => scheme.run.target,
             _ if runs_extension => scheme.run.target.and_then(|target| catalog.entry(target).container),
             _ => None,
         };
@@ -72,12 +105,24 @@ impl<'a> Writer<'a> {
     }
 
     fn build_action(&self, xml: &mut Xml) {
-        let listed = &self.scheme.build;
-        let launched = self.runnable.filter(|runnable| !listed.contains(runnable));
-        let attributes = [("parallelizeBuildables", "YES"), ("buildImplicitDependencies", "YES")];
+        let mut targets = self.scheme.build.clone();
+        // An extension is installed with the app that embeds it, whichever app is launched.
+        let extension = self.scheme.run.target.filter(|_| self.runs_extension);
+        let container = extension.and_then(|target| self.catalog.entry(target).container);
+        for app in container.into_iter().chain(self.runnable) {
+            if !targets.contains(&app) {
+                targets.push(app);
+            }
+        }
+        let options = self.scheme.build_options;
+        let mut attributes = vec![
+            ("parallelizeBuildables", yes_or_no(!options.in_order)),
+            ("buildImplicitDependencies", yes_or_no(!options.only_explicit_dependencies)),
+        ];
+        attributes.extend(options.post_actions_on_failure.then_some(("runPostActionsOnFailure", "YES")));
         xml.element("BuildAction", &attributes, |xml| {
             self.hooks(xml, &self.scheme.build_hooks);
-            let targets = listed.iter().copied().chain(launched);
+
             xml.list("BuildActionEntries", targets, |xml, target| self.build_entry(xml, target));
         });
     }
@@ -97,8 +142,9 @@ impl<'a> Writer<'a> {
 
     fn test_action(&self, xml: &mut Xml) {
         let test = &self.scheme.test;
-        let has_own_launch = !test.launch.arguments.is_empty() || !test.launch.environment.is_empty();
-        let covered = if test.coverage { &test.coverage_targets[..] } else { &[] };
+        let has_own_launch = test.launch.passes_anything();
+        let coverage = test.coverage == Some(true);
+        let covered = if coverage { &test.coverage_targets[..] } else { &[] };
         let mut attributes = vec![
             ("buildConfiguration", test.configuration.as_str()),
             ("selectedDebuggerIdentifier", DEBUGGER),
@@ -106,7 +152,8 @@ impl<'a> Writer<'a> {
         ];
         attributes.extend(locale(&test.launch));
         attributes.push(("shouldUseLaunchSchemeArgsEnv", yes_or_no(!has_own_launch)));
-        attributes.extend(test.coverage.then_some(("codeCoverageEnabled", "YES")));
+        attributes.extend(runtime_checks(&test.checks));
+        attributes.extend(coverage.then_some(("codeCoverageEnabled", "YES")));
         attributes.extend(covered.first().map(|_| ("onlyGenerateCoverageForSpecifiedTargets", "YES")));
         xml.element("TestAction", &attributes, |xml| {
             self.hooks(xml, &test.hooks);
@@ -116,23 +163,36 @@ impl<'a> Writer<'a> {
             }
             xml.list("CodeCoverageTargets", covered, |xml, &target| self.buildable(xml, target));
             xml.list("TestPlans", test.plans.iter().enumerate(), |xml, (index, plan)| {
-                let reference = self.container_path(&plan.path);
+                let reference = self.container_path(self.plan_path(plan));
                 let mut attributes = vec![("reference", reference.as_str())];
                 attributes.extend((index == 0).then_some(("default", "YES")));
                 xml.leaf("TestPlanReference", &attributes);
             });
-            xml.list("Testables", &test.targets, |xml, testable| self.testable(xml, testable));
+            if !test.targets.is_empty() || !test.package_tests.is_empty() {
+                xml.element("Testables", &[], |xml| {
+                    for testable in &test.targets {
+                        self.testable(xml, testable, |xml| self.buildable(xml, testable.target));
+                    }
+                    for testable in &test.package_tests {
+                        self.testable(xml, testable, |xml| self.package_test(xml, &testable.target));
+                    }
+                });
+            }
         });
     }
 
-    fn testable(&self, xml: &mut Xml, testable: &Testable) {
+    fn testable<T>(&self, xml: &mut Xml, testable: &Testable<T>, reference: impl FnOnce(&mut Xml)) {
         let mut attributes = vec![("skipped", "NO"), ("parallelizable", yes_or_no(testable.parallel))];
         attributes.extend(testable.random_order.then_some(("testExecutionOrdering", "random")));
+        attributes.extend(testable.selected_tests.first().map(|_| ("useTestSelectionWhitelist", "YES")));
         xml.element("TestableReference", &attributes, |xml| {
-            self.buildable(xml, testable.target);
-            xml.list("SkippedTests", &testable.skipped_tests, |xml, test| {
-                xml.leaf("Test", &[("Identifier", test)]);
-            });
+            reference(xml);
+            for (name, tests) in
+                [("SkippedTests", &testable.skipped_tests), ("SelectedTests", &testable.selected_tests)]
+            {
+                xml.list(name, tests, |xml, test| xml.leaf("Test", &[("Identifier", test)]));
+            }
+            self.location(xml, testable.location.as_ref().or(self.scheme.test.location.as_ref()));
         });
     }
 
@@ -145,10 +205,12 @@ impl<'a> Writer<'a> {
             ("selectedDebuggerIdentifier", debugger),
             ("selectedLauncherIdentifier", launcher),
         ];
+        let directory = self.working_directory();
+        attributes.extend(runtime_checks(&run.checks));
         attributes.extend(locale(&run.launch));
+        attributes.push(("launchStyle", "0"));
+        attributes.extend(directory_attributes(&directory));
         attributes.extend([
-            ("launchStyle", "0"),
-            ("useCustomWorkingDirectory", "NO"),
             ("ignoresPersistentStateOnLaunch", "NO"),
             ("debugDocumentVersioning", "YES"),
             ("debugServiceExtension", "internal"),
@@ -158,40 +220,78 @@ impl<'a> Writer<'a> {
             self.hooks(xml, &run.hooks);
             self.runnable(xml);
             arguments_and_environment(xml, &run.launch);
+            self.location(xml, run.location.as_ref());
             if let Some(storekit) = &run.storekit {
-                let path = storekit.relative_to(&self.bundle, &self.catalog.graph.root);
-                xml.leaf("StoreKitConfigurationFileReference", &[("identifier", &path)]);
+                xml.leaf(
+                    "StoreKitConfigurationFileReference",
+                    &[("identifier", &self.workspace_path(storekit))],
+                );
             }
         });
     }
 
     fn profile_action(&self, xml: &mut Xml) {
-        let attributes = vec![
+        let directory = self.working_directory();
+        let mut attributes = vec![
             ("buildConfiguration", self.scheme.profile_configuration.as_str()),
             ("shouldUseLaunchSchemeArgsEnv", "YES"),
             ("savedToolIdentifier", ""),
-            ("useCustomWorkingDirectory", "NO"),
-            ("debugDocumentVersioning", "YES"),
         ];
+        attributes.extend(directory_attributes(&directory));
+        attributes.push(("debugDocumentVersioning", "YES"));
         xml.element("ProfileAction", &self.with_extension_launch(attributes), |xml| self.runnable(xml));
     }
 
     fn archive_action(&self, xml: &mut Xml) {
-        let attributes = [
-            ("buildConfiguration", self.scheme.archive_configuration.as_str()),
-            ("revealArchiveInOrganizer", "YES"),
-        ];
+        let mut attributes = vec![("buildConfiguration", self.scheme.archive_configuration.as_str())];
+        attributes.extend(self.scheme.archive_name.as_deref().map(|name| ("customArchiveName", name)));
+        attributes.push(("revealArchiveInOrganizer", "YES"));
         xml.element("ArchiveAction", &attributes, |xml| self.hooks(xml, &self.scheme.archive_hooks));
     }
 
     fn with_extension_launch<'b>(&self, mut attributes: Attributes<'b>) -> Attributes<'b> {
         if self.runs_extension {
-            attributes.extend([("askForAppToLaunch", "Yes"), ("launchAutomaticallySubstyle", "2")]);
+            attributes.extend(self.scheme.run.host.is_none().then_some(("askForAppToLaunch", "Yes")));
+            attributes.push(("launchAutomaticallySubstyle", "2"));
         }
         attributes
     }
 
+    /// Xcode expands settings in it with those of the target that it launches.
+    fn working_directory(&self) -> Option<String> {
+        let graph = self.catalog.graph;
+        match self.scheme.run.working_directory.as_ref()? {
+            LaunchPath::Text(text) => Some(text.clone()),
+            LaunchPath::Path(path) => {
+                let launched = self.runnable.or(main_target(self.scheme))?;
+                Some(graph.setting_path(graph[launched].project()?, path))
+            }
+        }
+    }
+
+    fn location(&self, xml: &mut Xml, location: Option<&SimulatedLocation>) {
+        let (identifier, kind) = match location {
+            Some(SimulatedLocation::Named(name)) => (name.clone(), "1"),
+            Some(SimulatedLocation::Gpx(path)) => (self.workspace_path(path), "0"),
+            None => return,
+        };
+        xml.leaf("LocationScenarioReference", &[("identifier", &identifier), ("referenceType", kind)]);
+    }
+
     fn runnable(&self, xml: &mut Xml) {
+        match &self.scheme.run.host {
+            Some(Host::BundleId(id)) => {
+                xml.leaf("RemoteRunnable", &[("runnableDebuggingMode", "0"), ("BundleIdentifier", id)]);
+            }
+            Some(Host::Executable(path)) => {
+                let path = match path {
+                    LaunchPath::Path(path) => path.absolute(&self.catalog.graph.root).into_string(),
+                    LaunchPath::Text(text) => text.clone(),
+                };
+                xml.leaf("PathRunnable", &[("runnableDebuggingMode", "0"), ("FilePath", &path)]);
+            }
+            Some(Host::Target(_)) | None => {}
+        }
         let Some(target) = self.runnable else { return self.macro_expansion(xml) };
         let attributes = [("runnableDebuggingMode", "0")];
         xml.element("BuildableProductRunnable", &attributes, |xml| self.buildable(xml, target));
@@ -199,12 +299,7 @@ impl<'a> Writer<'a> {
 
     /// Names the target whose settings `$(NAME)` means in arguments and variables.
     fn macro_expansion(&self, xml: &mut Xml) {
-        xml.list("MacroExpansion", self.main_target(), |xml, target| self.buildable(xml, target));
-    }
-
-    fn main_target(&self) -> Option<NodeId> {
-        let first_test = self.scheme.test.targets.first().map(|testable| testable.target);
-        self.scheme.run.target.or(self.scheme.build.first().copied()).or(first_test)
+        xml.list("MacroExpansion", main_target(self.scheme), |xml, target| self.buildable(xml, target));
     }
 
     fn hooks(&self, xml: &mut Xml, hooks: &Hooks) {
@@ -213,9 +308,11 @@ impl<'a> Writer<'a> {
     }
 
     fn hook(&self, xml: &mut Xml, hook: &Hook) {
+        let mut attributes = vec![("title", hook.name.as_str()), ("scriptText", &hook.script)];
+        attributes.extend(hook.shell.as_deref().map(|shell| ("shellToInvoke", shell)));
         xml.element("ExecutionAction", &[("ActionType", SCRIPT_ACTION)], |xml| {
-            xml.element("ActionContent", &[("title", &hook.name), ("scriptText", &hook.script)], |xml| {
-                let target = hook.target.or(self.main_target());
+            xml.element("ActionContent", &attributes, |xml| {
+                let target = hook.target.or(main_target(self.scheme));
                 xml.list("EnvironmentBuildable", target, |xml, target| self.buildable(xml, target));
             });
         });
@@ -237,6 +334,27 @@ impl<'a> Writer<'a> {
         xml.leaf("BuildableReference", &attributes);
     }
 
+    fn package_test(&self, xml: &mut Xml, test: &PackageTest) {
+        let attributes = [
+            ("BuildableIdentifier", "primary"),
+            ("BlueprintIdentifier", &test.name),
+            ("BuildableName", &test.name),
+            ("BlueprintName", &test.name),
+            ("ReferencedContainer", &self.container_path(&test.package)),
+        ];
+        xml.leaf("BuildableReference", &attributes);
+    }
+
+    fn plan_path<'p>(&self, plan: &'p TestPlan) -> &'p FilePath {
+        if self.corrected(plan).is_some() { &plan.copy } else { &plan.path }
+    }
+
+    /// Xcode resolves these from the workspace that is open, even in a project's scheme.
+    fn workspace_path(&self, path: &FilePath) -> String {
+        let graph = self.catalog.graph;
+        path.relative_to(&graph.workspace_bundle(), &graph.root)
+    }
+
     fn container_path(&self, path: &FilePath) -> String {
         ["container:", &path.relative_to(self.folder, &self.catalog.graph.root)].concat()
     }
@@ -249,6 +367,23 @@ fn arguments_and_environment(xml: &mut Xml, launch: &Launch) {
     xml.list("EnvironmentVariables", &launch.environment, |xml, (key, value)| {
         xml.leaf("EnvironmentVariable", &[("key", key), ("value", value), ("isEnabled", "YES")]);
     });
+}
+
+fn runtime_checks<'a>(checks: &RuntimeChecks) -> Attributes<'a> {
+    let mut attributes: Attributes = checks.sanitizers.iter().map(|each| (each.attribute(), "YES")).collect();
+    if checks.main_thread_checker == Some(false) {
+        attributes.push(("disableMainThreadChecker", "YES"));
+    }
+    if checks.thread_performance_checker == Some(false) {
+        attributes.push(("disablePerformanceAntipatternChecker", "YES"));
+    }
+    attributes
+}
+
+fn directory_attributes(directory: &Option<String>) -> Attributes<'_> {
+    let mut attributes = vec![("useCustomWorkingDirectory", yes_or_no(directory.is_some()))];
+    attributes.extend(directory.as_deref().map(|path| ("customWorkingDirectory", path)));
+    attributes
 }
 
 fn locale(launch: &Launch) -> impl Iterator<Item = (&str, &str)> {
