@@ -17,12 +17,14 @@ impl<T, E: Display> OrLog<T> for Result<T, E> {
 }
 
 pub trait Logged {
-    /// Logs the command line. Call it on every command, just before it starts.
+    /// Logs the command line, and sees to it that the process is stopped if forge is. Call it on
+    /// every command, just before it starts.
     fn logged(&mut self) -> &mut Self;
 }
 
 impl Logged for Command {
     fn logged(&mut self) -> &mut Self {
+        super::interrupt::watch();
         if tracing::enabled!(Level::DEBUG) {
             tracing::debug!("running {}", command_line(self));
         }

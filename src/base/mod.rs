@@ -3,16 +3,19 @@
 pub mod derived;
 pub mod diagnostic;
 pub mod digest;
+pub mod interrupt;
 pub mod kinds;
 pub mod lock;
 pub mod log;
 pub mod path;
 pub mod pins;
+mod processes;
 pub mod shell;
 pub mod state;
 pub mod text;
 pub mod tree;
 pub mod write;
+pub mod xcode_variables;
 
 /// In order, and without repeats.
 pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {

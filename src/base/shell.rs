@@ -1,16 +1,19 @@
 //! How forge finds and starts programs, and the manifest's scripts.
 
-use crate::base::log::{Logged, OrLog};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use camino::Utf8Path;
 
-/// The shell, folder and variables that the script would have in Xcode.
+use super::log::{Logged, OrLog};
+use super::xcode_variables;
+
+/// The shell, folder and variables that a foreign build's script has in Xcode too.
 pub fn command(script: &str, source_root: &Utf8Path, configuration: &str) -> Command {
     let mut command = Command::new("/bin/sh");
     command.args(["-c", script]).current_dir(source_root).stdin(Stdio::null());
+    xcode_variables::unset(&mut command);
     command.env("SRCROOT", source_root).env("CONFIGURATION", configuration);
     // The `AWS_*` keys stay: the script may have a cache of its own.
     command.env_remove("FORGE_REMOTE_PASSWORD").env_remove("FORGE_REMOTE_TOKEN");

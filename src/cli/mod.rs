@@ -101,6 +101,8 @@ pub fn run() -> ExitCode {
         Command::Schema(args) => schema::run(&global, args),
         Command::Completions(args) => completions::run(&global, args),
     };
+    // A failure may only be the result of a signal, which decides how forge ends.
+    crate::base::interrupt::halt_if_stopping();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

@@ -9,16 +9,19 @@ use super::select::Selection;
 use super::{Reporter, Workspace};
 use crate::base::diagnostic::{Diagnostic, Severity};
 use crate::base::digest::Digest;
+use crate::base::interrupt::OnSignal;
 use crate::base::lock::LockedDir;
-use crate::base::log::Logged;
-use crate::base::log::OrLog;
-use crate::base::shell;
+use crate::base::log::{Logged, OrLog};
 use crate::base::tree::{copy_tree, remove_tree};
+use crate::base::{shell, state};
 use crate::cache::artifact;
 use crate::cache::store::Artifact;
 use crate::cache::verdict::Verdict;
 use crate::graph::{BinaryForm, ForeignBuild, Graph, Linkage, Linking, Node, NodeId, NodeKind};
 use crate::{scan, xcode};
+
+/// A file in the build's folder in `.forge`, from the start of its script until the output is whole.
+const UNFINISHED: &str = "unfinished";
 
 /// Xcode reads every xcframework before it runs any script, and only a binary says how it links.
 /// Other outputs are made too, so that the project indexes; if that fails, Xcode will try again.
@@ -35,9 +38,12 @@ pub fn build_missing_outputs(
             BinaryForm::XcFramework => false,
             form => form == BinaryForm::Library || build.declared_linkage.is_some(),
         };
-        match Job::start(graph, &graph[id], build, reporter)
-            .and_then(|job| job.rebuild(&selection.configuration.name))
-        {
+        // Another forge may have made it while this one waited.
+        let make = |job: Job| match is_missing(graph, build) {
+            true => job.rebuild(&selection.configuration.name),
+            false => job.linkage(),
+        };
+        match Job::start(graph, &graph[id], build, reporter).and_then(make) {
             Ok(linkage) => linkages.push((id, linkage)),
             Err(error) if can_wait => reporter.report(&Diagnostic { severity: Severity::Warning, ..error }),
             Err(error) => return Err(error),
@@ -55,7 +61,18 @@ pub fn build_missing_outputs(
 pub fn missing_outputs<'g>(graph: &'g Graph, selection: &Selection) -> Vec<(NodeId, &'g ForeignBuild)> {
     let from_source = graph.named().filter(|&id| matches!(selection.verdicts[id], Verdict::Source(_)));
     let builds = from_source.filter_map(|id| Some((id, graph[id].foreign()?)));
-    builds.filter(|(_, build)| !build.output.path.absolute(&graph.root).exists()).collect()
+    builds.filter(|(_, build)| is_missing(graph, build)).collect()
+}
+
+/// What a script that has not finished has written so far is no output.
+fn is_missing(graph: &Graph, build: &ForeignBuild) -> bool {
+    !build.output.path.absolute(&graph.root).exists()
+        || state::folder(&graph.root).join(folder_name(build)).join(UNFINISHED).exists()
+}
+
+/// In `.forge`.
+fn folder_name(build: &ForeignBuild) -> String {
+    format!("foreign-v1/{}", Digest::of(build.output.path.as_str().as_bytes()).short())
 }
 
 /// Takes note of how foreign builds' outputs turned out to link. Gives the linking anew if that changed it.
@@ -108,14 +125,13 @@ impl<'a> Job<'a> {
         build: &'a ForeignBuild,
         reporter: &dyn Reporter,
     ) -> Result<Self, Diagnostic> {
-        let name = format!("foreign-v1/{}", Digest::of(build.output.path.as_str().as_bytes()).short());
         Ok(Self {
             graph,
             node,
             build,
             output: build.output.path.absolute(&graph.root),
             stamps: xcode::foreign_stamps(&node.name).absolute(&graph.root),
-            locked_dir: LockedDir::take(&graph.root, &name, || {
+            locked_dir: LockedDir::take(&graph.root, &folder_name(build), || {
                 reporter
                     .step("Waiting", &format!("for another forge process to finish building {}", node.name))
             })?,
@@ -123,26 +139,20 @@ impl<'a> Job<'a> {
     }
 
     /// The earlier output is set aside, so that whatever is there afterwards is the script's work. It
-    /// comes back if the script fails, or with the next failure if forge was killed meanwhile.
+    /// comes back if the script fails or forge is stopped, or with the next failure if forge was killed.
     fn rebuild(&self, configuration: &str) -> Result<Linkage, Diagnostic> {
-        let earlier = self.locked_dir.folder.join("earlier");
         let stuck = |error: io::Error| {
             self.failed(format!("cannot move its earlier output '{}': {error}", self.build.output.path))
         };
         remove_tree(&self.stamps).map_err(stuck)?;
-        // After a kill, the one that was set aside is whole and the one in place may not be.
-        let was_killed = earlier.symlink_metadata().is_ok();
-        if was_killed { remove_tree(&self.output) } else { move_over(&self.output, &earlier) }
-            .map_err(stuck)?;
-        let built = self.run_script(configuration).and_then(|()| self.linkage());
-        match built {
-            Ok(_) => remove_tree(&earlier).map_err(stuck)?,
-            Err(_) if earlier.symlink_metadata().is_ok() => {
-                move_over(&earlier, &self.output).map_err(stuck)?
-            }
-            // Half an output would pass for a whole one.
-            Err(_) => _ = remove_tree(&self.output).or_log("remove half an output"),
-        }
+        let aside = SetAside { output: self.output.clone(), folder: self.locked_dir.folder.clone() };
+        aside.begin().map_err(stuck)?;
+        let copy = aside.clone();
+        let on_signal = OnSignal::new(move || _ = copy.put_back().or_log("put back an earlier output"));
+        let ran = self.run_script(configuration);
+        drop(on_signal);
+        let built = ran.and_then(|()| self.linkage());
+        if built.is_ok() { aside.discard() } else { aside.put_back() }.map_err(stuck)?;
         built
     }
 
@@ -177,6 +187,47 @@ impl<'a> Job<'a> {
 
     fn failed(&self, why: String) -> Diagnostic {
         Diagnostic::error(format!("the foreign build '{}' {why}", self.node.name)).at(&self.node.origin)
+    }
+}
+
+/// The earlier output, while a script runs. Whenever forge is killed, the next run finds it whole.
+#[derive(Clone)]
+struct SetAside {
+    output: Utf8PathBuf,
+    folder: Utf8PathBuf,
+}
+
+impl SetAside {
+    fn begin(&self) -> io::Result<()> {
+        // After a kill, the output that is in place may be half of one.
+        if self.earlier().symlink_metadata().is_err() && !self.folder.join(UNFINISHED).exists() {
+            remove_tree(self.spare())?;
+            move_over(&self.output, &self.spare())?;
+            move_over(&self.spare(), &self.earlier())?;
+        }
+        fs::write(self.folder.join(UNFINISHED), "")?;
+        remove_tree(&self.output)
+    }
+
+    fn put_back(&self) -> io::Result<()> {
+        remove_tree(&self.output)?;
+        move_over(&self.earlier(), &self.output)?;
+        remove_tree(self.folder.join(UNFINISHED))
+    }
+
+    fn discard(&self) -> io::Result<()> {
+        move_over(&self.earlier(), &self.spare())?;
+        remove_tree(self.folder.join(UNFINISHED))?;
+        remove_tree(self.spare())
+    }
+
+    fn earlier(&self) -> Utf8PathBuf {
+        self.folder.join("earlier")
+    }
+
+    /// Where an output lies while it is being copied or deleted, and so may be half of one.
+    fn spare(&self) -> Utf8PathBuf {
+        self.folder.join("spare")
     }
 }
 

@@ -3,6 +3,8 @@
 
 use std::process::Command;
 
+use crate::base::xcode_variables;
+
 const NAMES: [&str; 22] = [
     "ADDITIONAL_SWIFT_DRIVER_FLAGS",
     "ARCHS",
@@ -55,7 +57,9 @@ pub fn scrub(command: &mut Command) {
 }
 
 fn is_build_setting(name: &str) -> bool {
-    NAMES.contains(&name)
+    // What the scripts among a hash's inputs cannot see, no build may see.
+    xcode_variables::is_xcodes(name)
+        || NAMES.contains(&name)
         || (name != KEPT && PREFIXES.iter().any(|prefix| name.starts_with(prefix)))
         || SUFFIXES.iter().any(|suffix| name.ends_with(suffix))
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use camino::Utf8Path;
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::interrupt;
 use crate::base::log::Logged;
 
 const POLL: Duration = Duration::from_millis(25);
@@ -27,6 +28,7 @@ pub fn run_logged(
     let mut line = Vec::new();
     loop {
         if let Some(status) = child.try_wait()? {
+            interrupt::halt_if_stopping();
             return Ok(status);
         }
         while reader.read_until(b'\n', &mut line).is_ok() && line.ends_with(b"\n") {

@@ -9,6 +9,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 
 use super::plan::Round;
 use crate::base::diagnostic::{Diagnostic, short_list};
+use crate::base::interrupt::OnSignal;
 use crate::base::lock::LockedDir;
 use crate::base::log::OrLog;
 use crate::base::path::FilePath;
@@ -54,6 +55,7 @@ pub struct RoundWorkspace {
     pub(super) settings: Mutex<BTreeMap<Destination, Option<serde_json::Value>>>,
     /// The round's graph, with every generated file moved into `folder`.
     pub graph: Graph,
+    _on_signal: OnSignal,
 }
 
 impl WarmDir {
@@ -76,7 +78,9 @@ impl WarmDir {
         let Workspace { graph: original, order, linking, timings, .. } = workspace;
         let (graph, effects) =
             generate::render(relocated(original, &folder, round), order, linking, &round.presence, timings);
+        let doomed = folder.clone();
         let generated = RoundWorkspace {
+            _on_signal: OnSignal::new(move || _ = remove_tree(doomed).or_log("remove the builds")),
             folder,
             warm_dir: self.locked_dir.folder.clone(),
             number: self.rounds,

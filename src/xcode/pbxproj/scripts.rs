@@ -4,6 +4,7 @@ use super::objects::Isa;
 use super::printer::Printer;
 use super::target::{Phase, Writer};
 use crate::base::path::FilePath;
+use crate::base::xcode_variables;
 use crate::graph::{ForeignBuild, Script, ScriptBody, Target, When};
 use crate::xcode::{foreign_stamps, shell};
 
@@ -15,8 +16,8 @@ impl<'a> Writer<'a> {
         let always_run = inputs.is_empty() || !build.inputs.scripts.is_empty();
         self.add_script_file(&mut inputs, &build.script);
         let stamp = self.spell(&foreign_stamps(name)) + "/$(CONFIGURATION)$(EFFECTIVE_PLATFORM_NAME).stamp";
-        let commands =
-            [shell::CLAIM_FOREIGN_OUTPUT, &context.graph.commands(context.id, &build.script)].concat();
+        let own = context.graph.commands(context.id, &build.script);
+        let commands = [shell::CLAIM_FOREIGN_OUTPUT, &xcode_variables::unset_in_shell(), &own].concat();
         let outputs = vec![stamp, self.spell(&build.output.path)];
         let script = generated(format!("Foreign Build: {name}"), commands, inputs, outputs);
         self.script(&Script { always_run, ..script });

@@ -12,10 +12,10 @@ script = 'eval "$STEP"'
 output = { library = "libnative.a" }
 cache-inputs = [{ file = "native.c" }]
 "#;
-const BUILD: &str = r#"printf '!<arch>\n%s' "new $CONFIGURATION" > libnative.a; echo >> ../runs"#;
-const EARLIER: &str = "!<arch>\nearlier";
+pub const BUILD: &str = r#"printf '!<arch>\n%s' "new $CONFIGURATION" > libnative.a; echo >> ../runs"#;
+pub const EARLIER: &str = "!<arch>\nearlier";
 
-fn with_earlier_output() -> Sandbox {
+pub fn with_earlier_output() -> Sandbox {
     let sandbox = workspace(MANIFEST, &["Kit"]);
     sandbox.write("native.c", "// c\n");
     sandbox.write("libnative.a", EARLIER);
@@ -118,4 +118,32 @@ fn the_script_does_not_get_the_remotes_token() {
     let mut command = sandbox.faked(WARM);
     command.env("STEP", format!("env; {BUILD}")).env("FORGE_REMOTE_TOKEN", "dummy-token");
     assert!(!sandbox.run(&mut command).succeeds().says("SRCROOT=").stderr.contains("dummy-token"));
+}
+
+#[test]
+fn the_script_sees_the_same_variables_whoever_starts_it() {
+    let sandbox = with_earlier_output();
+    let step = format!("env | grep -E '=given$|^PATH=|^CONFIGURATION=' | sort > ../seen; {BUILD}");
+    let from_xcode = ["SDKROOT", "IPHONEOS_DEPLOYMENT_TARGET", "ARCHS", "PLATFORM_NAME", "SDK_DIR_iphoneos"];
+    let with_variables = |command: &mut std::process::Command| {
+        command.envs(from_xcode.iter().chain(&["CARGO_HOME", "ENABLE_MINE"]).map(|name| (name, "given")));
+        command.env("DEVELOPER_DIR", "/My Xcode.app").env("STEP", &step);
+        sandbox.run(command.env("PATH", "/My Xcode.app/usr/bin:/usr/bin:/a b:/bin")).succeeds();
+        sandbox.read("../seen")
+    };
+    let expected = "CARGO_HOME=given\nCONFIGURATION=Debug\nENABLE_MINE=given\nPATH=/usr/bin:/a b:/bin\n";
+    assert_eq!(with_variables(&mut sandbox.command(&["cache", "warm", "Native"])), expected);
+
+    fs::remove_file(sandbox.path("../seen")).unwrap();
+    sandbox.forge(&["generate", "--no-open", "--no-binary-cache"]).succeeds();
+    let project = sandbox.read("W.xcodeproj/project.pbxproj");
+    let line = project.lines().find(|line| line.contains("shellScript") && line.contains("$STEP")).unwrap();
+    let script: String =
+        serde_json::from_str(line.split_once(" = ").unwrap().1.trim_end_matches(';')).unwrap();
+    let mut phase = std::process::Command::new("/bin/sh");
+    phase.args(["-c", &script]).current_dir(&sandbox.root).env("CONFIGURATION", "Debug");
+    assert_eq!(
+        with_variables(phase.env("SCRIPT_OUTPUT_FILE_0", sandbox.home.join("stamps/a.stamp"))),
+        expected
+    );
 }

@@ -5,6 +5,7 @@ mod fake;
 mod foreign;
 mod products;
 mod refusals;
+mod signals;
 
 use std::fs;
 use std::path::PathBuf;
