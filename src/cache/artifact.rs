@@ -26,6 +26,7 @@ pub fn binary(entry: &Entry) -> Binary {
         public_headers: public_headers.as_ref().map(|path| folder.join(path)),
         module_map: module_map.as_ref().map(|path| folder.join(path)),
         inner_name: None,
+        resources: crate::graph::StaticResources::None,
     }
 }
 

@@ -75,7 +75,7 @@ proptest! {
             prop_assert_eq!((&old.links, &old.embeds, &old.nested), (&new.links, &new.embeds, &new.nested));
             prop_assert_eq!((&old.bundles, old.host), (&new.bundles, new.host));
             prop_assert_eq!(macro_modules(before), macro_modules(after));
-            prop_assert!(new.prerequisites.iter().chain(&new.ordered).all(|found| cached[found.node].is_in_project()));
+            prop_assert!(new.prerequisites.iter().all(|found| cached[found.node].is_in_project()));
             for platform in random::PLATFORMS {
                 for module in imported(&cached, id, platform).into_iter().filter(|&module| !cached[module].is_in_project()) {
                     let mut listed = new.links.iter().chain(&new.embeds).chain(&new.unpacked);

@@ -151,7 +151,8 @@ impl Recorder<'_> {
         let ForeignBuild { project: _, script, output, declared_linkage, inputs } = build;
         self.environment();
         self.script_body("script", script)?;
-        let Binary { path, form, linkage: _, public_headers, module_map, inner_name: _ } = output;
+        let Binary { path, form, linkage: _, public_headers, module_map, inner_name: _, resources: _ } =
+            output;
         self.declared_paths(
             "output",
             [
@@ -174,7 +175,8 @@ impl Recorder<'_> {
 
     fn prebuilt(&mut self, binary: &Binary) -> Recorded {
         // The name and the bytes imply the form, the linkage and what is inside.
-        let Binary { path, form: _, linkage: _, public_headers, module_map, inner_name: _ } = binary;
+        let Binary { path, form: _, linkage: _, public_headers, module_map, inner_name: _, resources: _ } =
+            binary;
         self.file("binary", path)?;
         self.includers.clear();
         public_headers.iter().try_for_each(|folder| self.file("header", folder))?;

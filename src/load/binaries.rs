@@ -2,8 +2,8 @@
 
 use super::exactly_one;
 use super::files::Files;
-use crate::base::diagnostic::{Diagnostic, Located, Location};
-use crate::graph::{Binary, BinaryForm, ForeignBuild, Linkage, ProjectId};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
+use crate::graph::{Binary, BinaryForm, ForeignBuild, Graph, Linkage, NodeKind, ProjectId, StaticResources};
 use crate::manifest::{ForeignBuildSpec, OutputSpec, Text};
 use crate::scan;
 
@@ -39,14 +39,8 @@ impl BinarySpec<'_> {
             );
         }
         let public_headers = self.public_headers.map(|text| files.path(text));
-        Some(Binary {
-            path,
-            form,
-            linkage,
-            public_headers,
-            module_map: self.module_map.map(|text| files.path(text)),
-            inner_name: None,
-        })
+        let module_map = self.module_map.map(|text| files.path(text));
+        Some(Binary { public_headers, module_map, ..Binary::new(path, form, linkage) })
     }
 
     pub fn prebuilt(&self, files: &mut Files) -> Option<Binary> {
@@ -91,4 +85,15 @@ pub fn foreign_build(
         );
     }
     Some(ForeignBuild { project, script: script?, output, declared_linkage: *linking, inputs })
+}
+
+pub fn warn_of_unshipped_resources(graph: &Graph, diagnostics: &mut Diagnostics) {
+    for node in &graph.nodes {
+        if let NodeKind::Prebuilt(Binary { path, resources: StaticResources::Unshipped, .. }) = &node.kind {
+            let warning =
+                Diagnostic::warning(format!("the resources in the static '{path}' will not reach the app"));
+            let help = "it has no Info.plist with a bundle id, so it cannot be embedded; list its files in the app's 'resources'";
+            diagnostics.push(warning.at(&node.origin).help(help).code("unshipped-resources"));
+        }
+    }
 }

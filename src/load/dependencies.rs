@@ -8,7 +8,7 @@ use super::names::Names;
 use super::packages::Packages;
 use super::{condition, exactly_one};
 use crate::base::diagnostic::{Diagnostic, Located};
-use crate::graph::{Edge, Graph, Link, Node, NodeId, NodeKind, PackageProductKind, Product};
+use crate::graph::{CXX_LIBRARY, Edge, Graph, Link, Node, NodeId, NodeKind, PackageProductKind, Product};
 use crate::manifest::{DependencySpec, TargetSpec, Text};
 use crate::swiftpm::Request;
 
@@ -34,6 +34,13 @@ impl<'a> Linker<'a> {
         warn_of_repeats(graph, &edges, files);
         if graph[id].product() == Some(Product::AppClip) {
             edges.push(Edge::to(self.sdk(graph, "AppClip.framework")));
+        }
+        // Xcode links the C++ library only into targets that have C++ sources themselves.
+        if graph[id].target().is_some_and(|target| target.product.is_static() && target.has_cxx()) {
+            let library = self.sdk(graph, CXX_LIBRARY);
+            if !edges.iter().any(|edge| edge.to == library) {
+                edges.push(Edge::to(library));
+            }
         }
         for (index, phase) in spec.copy_files.iter().enumerate() {
             for name in &phase.products {

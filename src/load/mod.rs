@@ -80,6 +80,7 @@ fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
         read_embedded_files(&mut graph, diagnostics);
     }
     schemes::add_schemes(&mut graph, &manifests, &specs, scan, &names, diagnostics);
+    binaries::warn_of_unshipped_resources(&graph, diagnostics);
     owned::refuse_owned_inputs(&graph, diagnostics);
     if misread {
         diagnostics.0.retain(|found| found.code != Some(target::MISSING_KEY));

@@ -1,8 +1,10 @@
 //! The passes that turn a hashed graph into one that can be printed. They do no I/O.
 
 mod accessors;
+mod cached_bundles;
 mod focus;
 mod header_maps;
+mod link_settings;
 mod macros;
 mod module_maps;
 mod plists;
@@ -16,6 +18,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+pub use self::cached_bundles::with_cached_bundles;
 pub use self::focus::kept_by_focus;
 pub use self::resource_bundles::split_resource_bundles;
 use crate::effects::Effect;
@@ -27,9 +30,10 @@ use crate::graph::{
 type Pass = fn(&mut Graph, &Context) -> Vec<Effect>;
 
 /// In order. The first decides what is left in the projects, and the rest work on that.
-const PASSES: [Pass; 9] = [
+const PASSES: &[Pass] = &[
     focus::prune_and_replace,
     wiring::wire,
+    link_settings::add_link_settings,
     accessors::add_bundle_accessors,
     module_maps::expose_modules,
     header_maps::keep_headers_includable,
@@ -81,9 +85,11 @@ impl Context<'_> {
 /// What a pass changes in one target. Passes work these out in parallel, on a graph that stays still.
 #[derive(Default)]
 struct Patch {
+    /// Those of the target.
+    platforms: PlatformSet,
     settings: Settings,
     appended: Vec<(&'static str, Vec<String>)>,
-    /// The same under a condition such as `[sdk=macosx*]`: the condition, the key and the elements.
+    /// The same with an ending on the key, such as `[sdk=macosx*]`: the ending, the key and the elements.
     conditional: BTreeSet<(String, &'static str, Vec<String>)>,
     sources: Vec<Source>,
     info_plist: Option<PlistSource>,
@@ -98,6 +104,16 @@ impl Patch {
 
     /// Appends one argument, which may be several elements, only when building for these platforms.
     fn append_on(&mut self, platforms: PlatformSet, key: &'static str, elements: &[String]) {
+        let mut platforms = platforms;
+        let on_mac = platforms & PlatformSet::MACS;
+        // macOS and Mac Catalyst share an SDK, so only a setting can tell them apart.
+        if on_mac.iter().count() == 1 && self.platforms.covers(PlatformSet::MACS) {
+            let is_catalyst = if on_mac.contains(Platform::MacCatalyst) { "YES" } else { "NO" };
+            self.conditional.insert((format!("_CATALYST_{is_catalyst}"), key, elements.to_vec()));
+            let chosen = format!("$({key}_CATALYST_$(IS_MACCATALYST:default=NO))");
+            self.conditional.insert(("[sdk=macosx*]".into(), key, vec![chosen]));
+            platforms = platforms - on_mac;
+        }
         let sdks = platforms.iter().flat_map(Platform::sdks);
         self.conditional.extend(sdks.map(|sdk| (format!("[sdk={sdk}*]"), key, elements.to_vec())));
     }
@@ -118,7 +134,7 @@ fn patch_targets(
     let targets: Vec<(NodeId, &Target)> =
         graph.targets().filter(|(id, _)| graph[*id].is_in_project()).collect();
     let of_target = |(id, target)| {
-        let mut own = Patch::default();
+        let mut own = Patch { platforms: Target::platform_set(target), ..Patch::default() };
         patch(graph, id, target, &mut own);
         (id, own)
     };

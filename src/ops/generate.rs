@@ -67,7 +67,7 @@ pub(super) fn render(
     let relinked = foreign::set_linkages(&mut graph, cached);
     let mut effects = mappers::map(&mut graph, order, relinked.as_ref().unwrap_or(linking), presence);
     timings.lap("map");
-    effects.extend(xcode::render(&graph));
+    effects.extend(mappers::with_cached_bundles(&mut graph, |graph| xcode::render(graph)));
     timings.lap("render");
     (graph, effects)
 }

@@ -9,9 +9,10 @@ use object::read::macho::{FatArch, MachHeader, MachOFatFile};
 use object::{Endianness, FileKind, ReadCache, ReadRef, elf, macho};
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::kinds::is_junk;
 use crate::base::path::FilePath;
 use crate::base::text;
-use crate::graph::{Binary, BinaryForm, Linkage, Platform, PlatformSet};
+use crate::graph::{Binary, BinaryForm, Linkage, Platform, PlatformSet, StaticResources};
 
 pub struct XcFramework {
     pub slices: Vec<Slice>,
@@ -74,9 +75,11 @@ pub fn read_plist(root: &Utf8Path, path: &FilePath) -> Result<plist::Dictionary,
 }
 
 pub fn read_binary(root: &Utf8Path, path: FilePath, form: BinaryForm) -> Result<Binary, Diagnostic> {
+    let mut libraries = vec![path.clone()];
     let (linkage, inner_name) = match form {
         BinaryForm::XcFramework => {
             let slices = XcFramework::read(root, &path)?.slices;
+            libraries = slices.iter().map(|slice| slice.library.clone()).collect();
             // Vendors drop slices without editing the Info.plist.
             let present = slices.iter().find(|slice| slice.library.absolute(root).exists());
             let library = &present.unwrap_or(&slices[0]).library;
@@ -85,7 +88,36 @@ pub fn read_binary(root: &Utf8Path, path: FilePath, form: BinaryForm) -> Result<
         BinaryForm::Framework | BinaryForm::Library => (library_linkage(root, &path)?, None),
         BinaryForm::Bundle | BinaryForm::Executable => (Linkage::Static, None),
     };
-    Ok(Binary { inner_name, ..Binary::new(path, form, linkage) })
+    libraries.retain(|library| linkage == Linkage::Static && library.extension() == "framework");
+    let resources = libraries.iter().map(|framework| static_resources(root, framework)).max();
+    Ok(Binary {
+        inner_name,
+        resources: resources.unwrap_or(StaticResources::None),
+        ..Binary::new(path, form, linkage)
+    })
+}
+
+/// Looks for anything that is needed at run time, such as a privacy manifest or a bundle.
+fn static_resources(root: &Utf8Path, framework: &FilePath) -> StaticResources {
+    const FOR_BUILDING: [&str; 7] =
+        ["Headers", "Info.plist", "Modules", "PrivateHeaders", "Resources", "Versions", "_CodeSignature"];
+    // A Mac's framework keeps them in `Resources`.
+    let folders = [framework.clone(), framework.child("Resources")];
+    let is_resource = |name: &str| {
+        !(FOR_BUILDING.contains(&name) || name == framework.stem() || name.starts_with('.') || is_junk(name))
+    };
+    // A slice that its vendor dropped has no folder to list.
+    let mut entries =
+        folders.iter().flat_map(|folder| folder.absolute(root).read_dir_utf8()).flatten().flatten();
+    if !entries.any(|entry| is_resource(entry.file_name())) {
+        return StaticResources::None;
+    }
+    let mut plists = folders.iter().flat_map(|folder| read_plist(root, &folder.child("Info.plist")));
+    if plists.any(|info| info.contains_key("CFBundleIdentifier")) {
+        StaticResources::Embedded
+    } else {
+        StaticResources::Unshipped
+    }
 }
 
 pub fn linkage(root: &Utf8Path, path: &FilePath, form: BinaryForm) -> Result<Linkage, Diagnostic> {

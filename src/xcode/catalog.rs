@@ -1,7 +1,7 @@
 //! What every file needs to know about the nodes and projects, worked out once.
 
 use super::id::Id;
-use crate::graph::{Graph, Node, NodeId, NodeKind, NodeMap, Project, ProjectId, ProjectMap, Target};
+use crate::graph::{Graph, Node, NodeId, NodeKind, NodeMap, Product, Project, ProjectId, ProjectMap, Target};
 
 pub struct Catalog<'g> {
     pub graph: &'g Graph,
@@ -20,7 +20,7 @@ pub struct Entry {
     pub file_name: String,
     /// Its position among all nodes by name.
     pub rank: u32,
-    /// The first target by name that carries this one inside its product.
+    /// A target that embeds this one or only has it built first, whose archive must not list it apart.
     pub container: Option<NodeId>,
 }
 
@@ -40,6 +40,8 @@ impl<'g> Catalog<'g> {
                 entries[nested.node].container.get_or_insert(id);
             }
         }
+
+        mark_built_first(graph, &by_name, &mut entries);
 
         let project_ids = graph.projects.iter().map(project_id).collect();
         let mut catalog = Self { graph, projects: Vec::new(), project_ids, members, entries };
@@ -75,6 +77,22 @@ impl<'g> Catalog<'g> {
     /// The id of a target or foreign build in its own project.
     pub fn target_id(&self, node: NodeId) -> Id {
         self.entry(node).key.child("target")
+    }
+}
+
+/// Tests only run in their host, and an aggregate on its own groups products that are all wanted.
+fn mark_built_first(graph: &Graph, by_name: &[NodeId], entries: &mut NodeMap<Entry>) {
+    let is_aggregate = |id: NodeId| graph[id].product() == Some(Product::Aggregate);
+    let ships = |id: &NodeId| graph[*id].product().is_some_and(|it| !it.is_test()) && !is_aggregate(*id);
+    let mut waiting: Vec<NodeId> = by_name.iter().copied().filter(ships).collect();
+    while let Some(id) = waiting.pop() {
+        for used in graph[id].target().iter().flat_map(|target| &target.mapped.wiring.prerequisites) {
+            let is_program = graph[used.node].product().is_some_and(|product| !product.is_cacheable());
+            if is_program && entries[used.node].container.is_none() {
+                entries[used.node].container = Some(id);
+                waiting.extend(is_aggregate(used.node).then_some(used.node));
+            }
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod building;
 mod docs;
+mod engine;
 mod features;
 mod generate;
 mod graph;

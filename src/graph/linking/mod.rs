@@ -89,6 +89,39 @@ impl Linking {
         NodeMap::in_parallel_with(graph, || Walker::new(graph, &self.roles), of_consumer)
     }
 
+    /// For each module that is built from source: the cached bundles that its code may look for, and that
+    /// neither it nor a dependency built from source brings along.
+    pub fn cached_bundles(&self, graph: &Graph) -> NodeMap<Vec<NodeId>> {
+        let is_cached_bundle =
+            |id: NodeId| matches!(self.roles[id], Role::Bundle { .. }) && graph[id].binary().is_some();
+        if !graph.ids().any(is_cached_bundle) {
+            return NodeMap::filled(graph, Vec::new());
+        }
+        let of_module = |walker: &mut Walker, id: NodeId| {
+            let is_module = matches!(self.roles[id], Role::Static { .. } | Role::Dynamic { .. });
+            if !is_module || !graph[id].is_in_project() {
+                return Vec::new();
+            }
+            let mut found = walker.walk(id, PlatformSet::ALL, |from, edge, role| match role {
+                _ if graph[edge.to].is_in_project() => Step::Skip,
+                Role::Static { .. } | Role::Dynamic { .. } => Step::Enter,
+                // A cached framework holds its own bundles, except those of packages.
+                Role::Bundle { from_package }
+                    if from_package || !graph[from].product().is_some_and(takes_local_bundles) =>
+                {
+                    Step::Take
+                }
+                _ => Step::Skip,
+            });
+            let own = &self.parts[id].bundles;
+            found.retain(|found| {
+                is_cached_bundle(found.node) && own.binary_search_by_key(&found.node, |it| it.node).is_err()
+            });
+            found.iter().map(|found| found.node).collect()
+        };
+        NodeMap::in_parallel_with(graph, || Walker::new(graph, &self.roles), of_module)
+    }
+
     /// The bundles that a program's code may look for, packages' included, other than those that a
     /// framework carries itself.
     pub fn bundles_below(&self, graph: &Graph, program: NodeId) -> Vec<NodeId> {
@@ -173,7 +206,10 @@ impl Rules<'_> {
             }
             _ => Step::Skip,
         });
-        found.retain(|found| self.role(found) == Role::Dynamic { embedded: true });
+        found.retain(|found| {
+            self.role(found) == Role::Dynamic { embedded: true }
+                || self.graph[found.node].is_embedded_for_resources()
+        });
         strong(found)
     }
 

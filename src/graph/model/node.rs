@@ -75,11 +75,19 @@ impl Node {
         self.foreign().is_some() || self.target().is_some_and(Target::is_cacheable)
     }
 
-    /// Whether this is a plain `.framework` from elsewhere. It may hold architectures that the App Store
+    /// Whether this is a dynamic `.framework` from elsewhere. It may hold architectures that the App Store
     /// refuses, which a copy phase would keep.
     pub fn is_embedded_by_script(&self) -> bool {
         matches!(self.kind, NodeKind::Prebuilt(_) | NodeKind::Foreign(_))
-            && self.binary().is_some_and(|binary| binary.form == BinaryForm::Framework)
+            && self
+                .binary()
+                .is_some_and(|it| it.form == BinaryForm::Framework && it.linkage == Linkage::Dynamic)
+    }
+
+    /// Whether this is a vendored static framework that an app embeds for its resources. Xcode leaves the
+    /// code out of the copy.
+    pub fn is_embedded_for_resources(&self) -> bool {
+        matches!(&self.kind, NodeKind::Prebuilt(binary) if binary.resources == StaticResources::Embedded)
     }
 
     pub fn product(&self) -> Option<Product> {
@@ -195,6 +203,7 @@ pub struct Binary {
     pub module_map: Option<FilePath>,
     /// For a vendored xcframework: the file name of the framework or library in its slices.
     pub inner_name: Option<String>,
+    pub resources: StaticResources,
 }
 
 impl Binary {
@@ -204,8 +213,25 @@ impl Binary {
     }
 
     pub fn new(path: FilePath, form: BinaryForm, linkage: Linkage) -> Self {
-        Self { path, form, linkage, public_headers: None, module_map: None, inner_name: None }
+        Self {
+            path,
+            form,
+            linkage,
+            public_headers: None,
+            module_map: None,
+            inner_name: None,
+            resources: StaticResources::None,
+        }
     }
+}
+
+/// What becomes of the files that a vendored static framework holds besides its code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum StaticResources {
+    None,
+    Embedded,
+    /// Xcode refuses to embed a framework whose Info.plist is missing or has no bundle id.
+    Unshipped,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -313,3 +339,6 @@ pub fn is_testing_sdk(name: &str) -> bool {
         "XCTest.framework" | "Testing.framework" | "StoreKitTest.framework" | "XCUIAutomation.framework"
     )
 }
+
+/// The SDK's C++ library.
+pub const CXX_LIBRARY: &str = "libc++.tbd";

@@ -138,6 +138,15 @@ impl Target {
         self.product.is_cacheable() && (self.product == Product::Bundle || self.has_code())
     }
 
+    /// Whether it has C++ or Objective-C++, with which Xcode links the C++ library by itself.
+    pub fn has_cxx(&self) -> bool {
+        let is_cxx =
+            |path: &FilePath| matches!(path.extension(), "cc" | "cpp" | "cxx" | "c++" | "C" | "mm" | "M");
+        let is_typed_as_cxx =
+            |source: &Source| source.file_type().is_some_and(|it| it.starts_with("sourcecode.cpp."));
+        self.member_files().any(is_cxx) || self.sources.iter().any(is_typed_as_cxx)
+    }
+
     pub fn has_swift(&self) -> bool {
         let becomes_swift = |path| self.rule_for(path).is_some_and(|rule| rule.makes(FileKind::Swift));
         self.member_files().any(|path| path.as_str().ends_with(".swift") || becomes_swift(path))
@@ -282,8 +291,8 @@ pub struct Wiring {
     pub nested: Vec<Use>,
     /// Bundles for the Resources phase.
     pub bundles: Vec<Use>,
-    /// Products listed in the "Dependencies" phase, only so that Xcode builds them first.
-    pub ordered: Vec<Use>,
+    /// Cached bundles that a preview of this module looks for in the products folder.
+    pub previewed_bundles: Vec<NodeId>,
     /// Xcframeworks listed in a phase only so that Xcode unpacks them where imports find them.
     pub unpacked: Vec<Use>,
     /// Explicit target dependencies: targets and foreign builds in any project, and products of

@@ -4,7 +4,7 @@ use super::build_files::print_platform_filter;
 use super::objects::{Isa, Objects};
 use super::printer::Label;
 use super::{Context, file_types, files, groups, packages};
-use crate::graph::{NodeId, ProjectId, Target, Use};
+use crate::graph::{NodeId, PlatformSet, ProjectId, Use};
 use crate::xcode::id::Id;
 
 /// Prints one target's dependencies.
@@ -88,16 +88,21 @@ impl OtherProject {
     }
 }
 
-/// Nested products of other projects that are explicit dependencies too. A plain reference would look
-/// for them in this target's products folder, and a watch app is built into another.
+/// Products of other projects that are copied into one built for another platform, as a watch app is.
+/// A plain reference would look for them in that target's products folder.
 pub fn proxied_products(context: &Context) -> Vec<NodeId> {
-    let is_proxied = |target: &Target, node: NodeId| {
-        context.graph[node].is_in_project()
-            && context.graph[node].project() != Some(context.id)
-            && target.mapped.wiring.prerequisites.iter().any(|used| used.node == node)
-    };
+    let graph = context.graph;
     context.collect_nodes(|target| {
-        target.mapped.wiring.nested.iter().map(|used| used.node).filter(move |&node| is_proxied(target, node))
+        let wiring = &target.mapped.wiring;
+        let parts = wiring.nested.iter().chain(&wiring.bundles).map(|used| (used.node, used.platforms));
+        let copied =
+            target.copy_files.iter().flat_map(|phase| &phase.products).map(|&node| (node, PlatformSet::ALL));
+        let is_proxied = move |&(node, platforms): &(NodeId, PlatformSet)| {
+            let other = graph[node].target().filter(|other| other.project != context.id);
+            graph[node].is_in_project()
+                && other.is_some_and(|other| !other.platform_set().covers(platforms & target.platform_set()))
+        };
+        parts.chain(copied).filter(is_proxied).map(|(node, _)| node)
     })
 }
 
@@ -130,7 +135,7 @@ pub fn print_other_projects(context: &Context, objects: &mut Objects) -> Vec<Oth
     let (graph, proxied) = (context.graph, proxied_products(context));
     let nodes =
         context.collect_nodes(|target| target.mapped.wiring.prerequisites.iter().map(|used| used.node));
-    let built = nodes.into_iter().filter(|&node| graph[node].is_in_project());
+    let built = nodes.into_iter().chain(proxied.iter().copied()).filter(|&node| graph[node].is_in_project());
     let mut projects: Vec<ProjectId> = built.filter_map(|node| graph[node].project()).collect();
     projects.retain(|&project| project != context.id);
     projects.sort_by_key(|&project| (&graph[project].name, &graph[project].output));

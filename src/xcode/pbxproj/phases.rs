@@ -32,7 +32,7 @@ impl<'a> Writer<'a> {
         self.user_phases(target, When::AfterLink);
         self.embed_precompiled_frameworks(target);
         self.embed_frameworks(target);
-        self.ordering(target);
+        self.unpack_xcframeworks(target);
         self.user_phases(target, When::Post);
     }
 
@@ -154,15 +154,12 @@ impl<'a> Writer<'a> {
         self.copy(copy_phase("Embed Frameworks"), Destination::Frameworks, "", &entries);
     }
 
-    /// Phases that an ordinary build never runs. Xcode still builds or unpacks what they list first.
-    fn ordering(&mut self, target: &'a Target) {
-        let wiring = &target.mapped.wiring;
-        let dormant = |name| Phase { install_only: true, ..copy_phase(name) };
-        let ordered = self.entries(wiring.ordered.iter().copied(), |entry, _| entry);
-        self.copy(dormant("Dependencies"), Destination::Products, "", &ordered);
-        let unpacked = self.entries(wiring.unpacked.iter().copied(), |entry, _| entry);
+    /// A phase that an ordinary build never runs. Xcode still unpacks what it lists into the products folder.
+    fn unpack_xcframeworks(&mut self, target: &'a Target) {
+        let phase = Phase { install_only: true, ..copy_phase("Static XCFramework Dependencies") };
+        let unpacked = self.entries(target.mapped.wiring.unpacked.iter().copied(), |entry, _| entry);
         let subpath = ["_StaticXCFrameworkDependencies/", &self.context.graph[self.member].name].concat();
-        self.copy(dormant("Static XCFramework Dependencies"), Destination::Products, &subpath, &unpacked);
+        self.copy(phase, Destination::Products, &subpath, &unpacked);
     }
 
     fn file(&self, target: &Target, item: Item<'a>, condition: PlatformSet) -> BuildFile<'a> {

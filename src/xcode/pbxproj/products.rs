@@ -13,8 +13,7 @@ pub fn has_file(node: &Node) -> bool {
 /// Every node in one of the target's phases, with repeats.
 pub fn in_phases(target: &Target) -> impl Iterator<Item = NodeId> {
     let wiring = &target.mapped.wiring;
-    let lists =
-        [&wiring.links, &wiring.embeds, &wiring.nested, &wiring.bundles, &wiring.ordered, &wiring.unpacked];
+    let lists = [&wiring.links, &wiring.embeds, &wiring.nested, &wiring.bundles, &wiring.unpacked];
     let copied = target.copy_files.iter().flat_map(|phase| &phase.products);
     lists.into_iter().flatten().map(|used| used.node).chain(copied.copied())
 }

@@ -22,7 +22,7 @@ fn each_kind_of_node_is_referred_to_in_its_own_way() {
         wiring.links = uses(&[store, own, other, cached, pay, old, zlib]);
         wiring.links[0].weak = true;
         wiring.embeds = uses(&[own, cached, pay, old]);
-        (wiring.ordered, wiring.unpacked) = (uses(&[other]), uses(&[pay]));
+        wiring.unpacked = uses(&[pay]);
     });
     let project = Parsed::root_of(&graph);
     assert_eq!(project.list(&project.root, "targets").len(), 2);

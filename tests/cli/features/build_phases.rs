@@ -17,7 +17,7 @@ fn phases_come_in_order_and_some_only_when_installing() {
         "Join, PBXSourcesBuildPhase, PBXResourcesBuildPhase, Templates, Support, Receipt (install), \
          PBXFrameworksBuildPhase, Shout, Upload symbols (install)"
     );
-    assert_eq!(project.dependencies("App"), ["Stamp", "Theme"]);
+    assert_eq!(project.dependencies("App"), ["Quoted", "Stamp", "Theme"]);
     assert_eq!(project.target("Everything")["isa"], "PBXAggregateTarget");
 }
 

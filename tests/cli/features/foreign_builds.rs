@@ -6,7 +6,7 @@ fn each_is_one_aggregate_that_other_projects_wait_for() {
     assert_eq!(Project::read(&sandbox, "Native/Native").all("PBXAggregateTarget").len(), 3);
     assert_eq!(Project::read(&sandbox, "Feature/Feature").dependencies("Feature"), ["Engine", "Hasher"]);
     let project = Project::read(&sandbox, "Foreign");
-    assert_eq!(project.dependencies("App"), ["Codec", "Engine"]);
+    assert_eq!(project.dependencies("App"), ["Codec", "Engine", "Feature"]);
     assert_eq!(
         project.files("App", "Frameworks"),
         ["Codec.xcframework", "Engine.framework", "libFeature.a", "libhasher.a"]

@@ -4,6 +4,7 @@
 
 mod build_phases;
 mod buildable_folders;
+mod dependencies;
 mod extensions;
 mod foreign_builds;
 mod linkage;

@@ -38,8 +38,9 @@ fn products_below_a_static_target_are_linked_once_by_the_app() {
     );
     assert_eq!(project.files("App", "Embed Frameworks"), ["Branch CodeSignOnCopy"]);
     assert_eq!(project.dependencies("App"), ["plugin:ExactLint", "Feature"]);
-    assert_eq!(project.files("Feature", "Frameworks"), [""; 0]);
-    assert_eq!(project.dependencies("Feature"), ["Local", "Major"]);
+    // Listed for their module maps, with their code kept out of the archive.
+    assert_eq!(project.files("Feature", "Frameworks"), ["Local", "Major"]);
+    assert!(project.setting("Feature", "EXCLUDED_SOURCE_FILE_NAMES").contains("/*.o"));
 }
 
 #[test]
