@@ -17,7 +17,13 @@ pub const SEARCH_PATHS: Owned =
     Owned { folder: "FrameworkSearchPaths", patterns: &["*.resp", "Swift/*/*.framework"] };
 pub const SOURCES: Owned = Owned {
     folder: "Sources",
-    patterns: &["ForgeBundle+*.swift", "ForgeBundle+*.h", "ForgeBundle+*.m", "ForgeResources+*.swift"],
+    patterns: &[
+        "ForgeBundle+*.swift",
+        "ForgeBundle+*.h",
+        "ForgeBundle+*.m",
+        "ForgeLink+*.c",
+        "ForgeResources+*.swift",
+    ],
 };
 /// In the root project only.
 pub const TEST_PLANS: Owned = Owned { folder: "TestPlans", patterns: &["*/*.xctestplan"] };

@@ -48,6 +48,11 @@ impl Graph {
         self[id].project().is_some_and(|project| self[project].package.is_some())
     }
 
+    /// Whether this is from a remote package. The targets of a local one count as the user's own.
+    pub fn is_pinned(&self, id: NodeId) -> bool {
+        self[id].project().is_some_and(|project| self[project].is_pinned())
+    }
+
     pub fn sort_by_name(&self, ids: &mut [NodeId]) {
         ids.sort_by_key(|&id| &self[id].name);
     }

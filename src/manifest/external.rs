@@ -39,5 +39,9 @@ table! {
         settings: SettingsSpec,
         /// Build settings by the name of a package's target.
         target_settings: Named<SettingsSpec>,
+        /// The remote packages whose build plugins may run, by identity.
+        allow_plugins: Vec<Text>,
+        /// Whether the test targets of local packages are in the workspace. By default they are.
+        local_tests: Option<bool>,
     }
 }

@@ -13,11 +13,17 @@ const OBJC_HEADER: &str = include_str!("templates/bundle.h.in");
 
 pub fn add_bundle_accessors(graph: &mut Graph, _: &Context) -> Vec<Effect> {
     let mut effects = patch_targets(graph, |graph, id, target, patch| {
-        let bundle = target.resource_bundle.map(|bundle| graph[bundle].name.as_str());
+        let bundle = target.resource_bundle.and_then(|bundle| graph[bundle].target());
+        let bundle = bundle.map(|bundle| bundle.product_name.as_str());
         if !target.embedded_in_code.is_empty() {
             add_swift(graph, id, target, "ForgeResources", package_resources(graph, target), patch);
         }
         if !target.bundle_accessor || (bundle.is_none() && !carries_resources(target)) {
+            // This makes `#bundle` an error, where it would otherwise be some other bundle.
+            if graph.is_from_package(id) && target.has_swift() {
+                let condition = "SWIFT_MODULE_RESOURCE_BUNDLE_UNAVAILABLE".to_owned();
+                patch.append("SWIFT_ACTIVE_COMPILATION_CONDITIONS", [condition]);
+            }
             return;
         }
         if target.has_swift() {

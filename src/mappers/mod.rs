@@ -7,6 +7,7 @@ mod header_maps;
 mod link_settings;
 mod macros;
 mod module_maps;
+mod package_links;
 mod plists;
 mod resource_bundles;
 mod schemes;
@@ -38,6 +39,7 @@ const PASSES: &[Pass] = &[
     module_maps::expose_modules,
     header_maps::keep_headers_includable,
     search_paths::add_search_paths,
+    package_links::link_packages,
     macros::load_macros,
     plists::write_plists,
     schemes::complete_schemes,

@@ -37,7 +37,7 @@ const RESOURCE_SETTINGS: [&str; 12] = [
 
 pub fn split_resource_bundles(graph: &mut Graph) {
     let owners: Vec<NodeId> =
-        graph.targets().filter(|(_, target)| needs_bundle(target)).map(|(id, _)| id).collect();
+        graph.targets().filter(|(_, target)| needs_bundle(graph, target)).map(|(id, _)| id).collect();
     let mut taken: FxHashSet<String> = graph.named().map(|id| graph[id].name.to_lowercase()).collect();
     for id in owners {
         let Some(project) = graph[id].project() else { continue };
@@ -54,12 +54,16 @@ pub fn split_resource_bundles(graph: &mut Graph) {
             matches!(graph[edge.to].product(), Some(Product::Aggregate | Product::CommandLineTool))
         };
         let tools: Vec<Edge> = graph[id].dependencies.iter().filter(is_tool).cloned().collect();
+        let product_name = graph[id].target().and_then(|target| package_bundle_name(graph, target));
         let owner = &mut graph[id];
         owner.dependencies.push(Edge::to(bundle_id));
         let origin = owner.origin.clone();
         let Some(owner) = owner.target_mut() else { continue };
         owner.resource_bundle = Some(bundle_id);
-        let mut bundle = Target { resource_owner: Some(id), ..move_resources(owner, &name) };
+        let mut bundle = Target {
+            resource_owner: Some(id),
+            ..move_resources(owner, product_name.as_ref().unwrap_or(&name))
+        };
         share_settings(owner, &mut bundle);
         move_generating_scripts(movable, owner, &mut bundle);
         let dependencies = if bundle.scripts.is_empty() { Vec::new() } else { tools };
@@ -67,8 +71,14 @@ pub fn split_resource_bundles(graph: &mut Graph) {
     }
 }
 
-fn needs_bundle(target: &Target) -> bool {
-    target.product.needs_resource_bundle()
+/// The name that SwiftPM gives a package target's bundle, which it has whatever its product.
+fn package_bundle_name(graph: &Graph, target: &Target) -> Option<String> {
+    graph[target.project].package.as_ref()?;
+    target.settings.base.get("PACKAGE_RESOURCE_BUNDLE_NAME").map(Setting::joined)
+}
+
+fn needs_bundle(graph: &Graph, target: &Target) -> bool {
+    (target.product.needs_resource_bundle() || package_bundle_name(graph, target).is_some())
         && (!target.resources.is_empty()
             || target.copy_files.iter().any(copies_into_product)
             || target.sources.iter().any(|source| compiles_to_resource(&source.path))

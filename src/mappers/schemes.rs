@@ -61,7 +61,8 @@ fn add_tests(testables: &mut Vec<Testable>, tests: Vec<NodeId>) {
 fn automatic(graph: &Graph, context: &Context, adjusted: Vec<Scheme>) -> Vec<Scheme> {
     let is_users = |id: &NodeId| {
         graph[*id].is_in_project()
-            && graph[*id].project().is_some_and(|project| !graph[project].is_pinned())
+            && !graph.is_pinned(*id)
+            && (!graph.is_from_package(*id) || graph[*id].target().is_some_and(|target| target.has_code()))
             && graph[*id].target().is_none_or(|target| target.resource_owner.is_none())
     };
     let mut ids: Vec<NodeId> = graph.ids().filter(is_users).collect();

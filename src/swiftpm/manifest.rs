@@ -25,6 +25,7 @@ pub struct Manifest {
     pub c_language_standard: Option<String>,
     pub cxx_language_standard: Option<String>,
     pub default_localization: Option<String>,
+
     #[serde(default, skip_serializing)]
     package_kind: Value,
 }
@@ -153,7 +154,10 @@ pub enum TargetKind {
     Macro,
     System,
     Binary,
-    /// Tests, executables, plugins and whatever comes later: nothing that a target links.
+    Test,
+    Executable,
+    Plugin,
+    /// Snippets and whatever comes later: nothing that a target links.
     #[serde(other)]
     Other,
 }

@@ -10,9 +10,11 @@ use super::{Graph, Linking, NodeId};
 use crate::base::diagnostic::Diagnostics;
 
 pub fn lint(graph: &Graph, order: &[NodeId], linking: &Linking, diagnostics: &mut Diagnostics) {
-    // A package's own author has answered for its targets.
-    for (id, target) in graph.targets().filter(|(_, target)| graph[target.project].package.is_none()) {
-        targets::lint(graph, id, target, diagnostics);
+    // A remote package's author has answered for its targets, and forge for the attributes of a local one's.
+    for (id, target) in graph.targets().filter(|&(id, _)| !graph.is_pinned(id)) {
+        if !graph.is_from_package(id) {
+            targets::lint(graph, id, target, diagnostics);
+        }
         edges::lint(graph, id, target, linking, diagnostics);
     }
     targets::clashing_products(graph, diagnostics);

@@ -83,7 +83,7 @@ fn untestable_as_binaries(graph: &Graph, tests: &[NodeId], configuration: &Confi
     let mut subjects: Vec<NodeId> =
         tests.iter().flat_map(|&id| &graph[id].dependencies).map(|edge| edge.to).collect();
     // Tests can reach into any of the team's own modules that they depend on.
-    subjects.extend(graph.reachable(tests.iter().copied()).iter().filter(|&id| !graph.is_from_package(id)));
+    subjects.extend(graph.reachable(tests.iter().copied()).iter().filter(|&id| !graph.is_pinned(id)));
     let by_default = configuration.variant == Variant::Debug;
     subjects.retain(|&id| {
         graph[id].target().is_some_and(Target::has_swift)

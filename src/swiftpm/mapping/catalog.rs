@@ -17,6 +17,14 @@ pub const ROOT: usize = 0;
 pub struct Key {
     pub package: usize,
     pub target: usize,
+    /// The copy of a macro, an executable or a test target that tests link as a library.
+    pub testable: bool,
+}
+
+impl Key {
+    pub fn new(package: usize, target: usize) -> Self {
+        Self { package, target, testable: false }
+    }
 }
 
 /// What a dependency names.
@@ -39,7 +47,7 @@ impl<'a> Catalog<'a> {
         let mut products: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (package, Package { manifest, .. }) in packages.iter().enumerate() {
             for (target, declared) in manifest.targets.iter().enumerate() {
-                targets.insert((package, declared.name.as_str()), Key { package, target });
+                targets.insert((package, declared.name.as_str()), Key::new(package, target));
             }
             for product in manifest.products.iter().filter(|_| package != ROOT) {
                 products.entry(product.name.as_str()).or_default().push((package, product));
@@ -69,6 +77,15 @@ impl<'a> Catalog<'a> {
         format!("the target '{}' of the package '{}'", self.target(key).name, self.name(key.package))
     }
 
+    pub fn keys(&self, package: usize) -> impl Iterator<Item = Key> + use<> {
+        (0..self.packages[package].manifest.targets.len()).map(move |target| Key::new(package, target))
+    }
+
+    /// Whether the package is the user's own: on a path, being edited, or the root.
+    pub fn is_local(&self, package: usize) -> bool {
+        self.packages[package].resolved.pin.is_none()
+    }
+
     pub fn targets_of(&self, referent: Referent) -> Vec<Key> {
         match referent {
             Referent::Target(key) => vec![key],
@@ -84,9 +101,9 @@ impl<'a> Catalog<'a> {
             Some(condition) if !traits::allow(&self.traits[package], condition) => PlatformSet::NONE,
             Some(Condition { platform_names: names, .. }) if !names.is_empty() => {
                 let named: PlatformSet = names.iter().filter_map(|name| Platform::from_name(name)).collect();
-                // Manifests could not name Mac Catalyst before 5.5.
+                // Manifests could not name Mac Catalyst before 5.5, and SwiftPM counts it as macOS there.
                 let implied =
-                    named.contains(Platform::Ios) && self.packages[package].manifest.tools() < [5, 5, 0];
+                    named.contains(Platform::MacOs) && self.packages[package].manifest.tools() < [5, 5, 0];
                 if implied { named | PlatformSet::only(Platform::MacCatalyst) } else { named }
             }
             _ => PlatformSet::ALL,
@@ -123,9 +140,9 @@ impl<'a> Catalog<'a> {
         Some(Referent::Product(package, product))
     }
 
-    fn declares(&self, from: usize, package: usize) -> bool {
-        let identity = &self.packages[package].resolved.identity;
-        self.packages[from].manifest.dependencies().any(|it| it.identity.eq_ignore_ascii_case(identity))
+    pub fn declares(&self, from: usize, package: usize) -> bool {
+        let mut declared = self.packages[from].manifest.dependencies();
+        declared.any(|it| answers_to(&self.packages[package], &it.identity))
     }
 
     /// The meaning of `{ external = "Product" }`, or of `"package/Product"`.
@@ -133,7 +150,22 @@ impl<'a> Catalog<'a> {
         if let Some(key) = self.root_binaries().find(|&key| self.target(key).name == typed.value) {
             return Ok(Referent::Target(key));
         }
-        let offers = |name: &str| self.products.get(name).cloned().unwrap_or_default();
+        let exact = |name: &str| self.products.get(name).cloned().unwrap_or_default();
+        if exact(&typed.value).is_empty()
+            && let Some(own) = self.in_root(&typed.value)
+        {
+            return Ok(own);
+        }
+        // As in Tuist, letter case counts only where a name matches exactly.
+        let offers = |name: &str| {
+            let mut found = exact(name);
+            if found.is_empty() {
+                let alike = self.products.iter().filter(|(other, _)| other.eq_ignore_ascii_case(name));
+                found.extend(alike.flat_map(|(_, offers)| offers));
+                found.sort_by_key(|&(package, product)| (package, &product.name));
+            }
+            found
+        };
         let mut found = offers(&typed.value);
         if let Some((package, name)) = typed.value.split_once('/').filter(|_| found.is_empty()) {
             found = offers(name);
@@ -146,8 +178,9 @@ impl<'a> Catalog<'a> {
             [(package, product)] => Ok(Referent::Product(package, product)),
             [] => Err(self.unknown(typed)),
             _ => {
-                let spell =
-                    |&(package, _): &(usize, _)| format!("\"{}/{}\"", self.name(package), typed.value);
+                let spell = |&(package, product): &(usize, &PackageProduct)| {
+                    format!("\"{}/{}\"", self.name(package), product.name)
+                };
                 let choices: Vec<String> = found.iter().map(spell).collect();
                 Err(Diagnostic::error(format!("several packages have a product named '{}'", typed.value))
                     .at(&typed.at)
@@ -156,10 +189,19 @@ impl<'a> Catalog<'a> {
         }
     }
 
+    /// A product of the root package, or else a target: one's own modules need no product.
+    fn in_root(&self, typed: &str) -> Option<Referent<'a>> {
+        let name = match typed.split_once('/') {
+            Some((package, name)) if package.eq_ignore_ascii_case(self.name(ROOT)) => name,
+            _ => typed,
+        };
+        let product = self.packages[ROOT].manifest.products.iter().find(|product| product.name == name);
+        let target = self.sibling(ROOT, name).filter(|&key| self.target(key).kind != TargetKind::Test);
+        product.map(|product| Referent::Product(ROOT, product)).or(target.map(Referent::Target))
+    }
+
     fn root_binaries(&self) -> impl Iterator<Item = Key> {
-        let keys =
-            (0..self.packages[ROOT].manifest.targets.len()).map(|target| Key { package: ROOT, target });
-        keys.filter(|&key| self.target(key).kind == TargetKind::Binary)
+        self.keys(ROOT).filter(|&key| self.target(key).kind == TargetKind::Binary)
     }
 
     fn unknown(&self, typed: &Located<String>) -> Diagnostic {
@@ -184,9 +226,18 @@ impl<'a> Catalog<'a> {
             }
             None => "add its package to Package.swift, then run `forge install`".to_owned(),
         };
-        let binaries = self.root_binaries().map(|key| self.target(key).name.as_str());
-        error.help(help).suggest(name, self.products.keys().copied().chain(binaries))
+        let own = self.keys(ROOT).map(|key| self.target(key).name.as_str());
+        error.help(help).suggest(name, self.products.keys().copied().chain(own))
     }
+}
+
+/// Whether a manifest that names this identity means this package. A registry's `scope.name` may have
+/// taken the place of a repository.
+pub fn answers_to(package: &Package, identity: &str) -> bool {
+    let own = &package.resolved.identity;
+    let in_registry = own.split_once('.').filter(|_| package.resolved.origin == Origin::Registry);
+    own.eq_ignore_ascii_case(identity)
+        || in_registry.is_some_and(|(_, name)| name.eq_ignore_ascii_case(identity))
 }
 
 /// Whether the two are one package from different places, and `one` is the copy to use.

@@ -4,7 +4,7 @@ use std::fs::File;
 
 use super::catalog::{Catalog, Key};
 use super::usage::Use;
-use super::{USE_XCODE, files, names, overrides, settings};
+use super::{UNSUPPORTED, USE_XCODE, files, overrides, settings};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::digest::Digest;
 use crate::base::path::FilePath;
@@ -17,6 +17,9 @@ use crate::manifest::ExternalSpec;
 use crate::scan::{Scan, read_binary};
 use crate::swiftpm::installed::RUN_INSTALL;
 use crate::swiftpm::manifest::{Manifest, PluginUsage, TargetKind};
+
+/// Libraries, by their names in pkg-config, that need no flags with Apple's SDKs.
+const IN_EVERY_SDK: [&str; 7] = ["bzip2", "expat", "libcurl", "libedit", "ncurses", "sqlite3", "zlib"];
 
 pub enum Draft {
     Target(Box<Target>),
@@ -49,6 +52,17 @@ pub fn floors<'a>(consumers: impl Iterator<Item = (Platform, &'a String)>) -> De
     floors
 }
 
+/// The testing frameworks are built for recent systems only.
+fn raise_for_testing(deployment: &mut Deployment) {
+    let oldest = floors(std::iter::empty());
+    for (platform, own) in deployment {
+        let needed = if *platform == Platform::MacOs { "14.0" } else { &oldest[platform] };
+        if version(own) < version(needed) {
+            *own = needed.to_owned();
+        }
+    }
+}
+
 impl Drafter<'_> {
     pub fn draft(&self, key: Key, used: &Use, diagnostics: &mut Diagnostics) -> Option<Draft> {
         let drafted = match self.catalog.target(key).kind {
@@ -61,7 +75,7 @@ impl Drafter<'_> {
                 Some(_) => "delete the package's checkout, then run `forge install`".to_owned(),
                 None => "check the paths in the package's Package.swift".to_owned(),
             });
-            error.at(used.at)
+            error.at(&used.at)
         };
         diagnostics.ok(drafted.map_err(in_context))?
     }
@@ -70,17 +84,26 @@ impl Drafter<'_> {
         let (package, declared) = (&self.catalog.packages[key.package], self.catalog.target(key));
         let mut target = Target::new(ProjectId::ROOT, Product::StaticFramework, identifier(&declared.name));
         target.platforms = self.deployment(&package.manifest, used.reach.platforms);
-        target.bundle_id = names::bundle_id(&format!("{}.{}", package.manifest.name, declared.name));
+        if declared.kind == TargetKind::Test {
+            raise_for_testing(&mut target.platforms);
+        }
         let root = files::expand(self.scan, package, declared, &mut target)?;
+        let is_program = matches!(declared.kind, TargetKind::Test | TargetKind::Executable);
+        if is_program && !target.has_code() {
+            return Err(Diagnostic::error(format!("'{root}' has no source files")));
+        }
         target.product = match declared.kind {
+            _ if key.testable => Product::StaticFramework,
             TargetKind::Macro => Product::Macro,
+            TargetKind::Test => Product::UnitTests,
+            TargetKind::Executable => Product::CommandLineTool,
             // With nothing to compile there would be no binary to load.
             _ if target.sources.is_empty() => Product::StaticFramework,
             _ => overrides::product(self.spec, &declared.name, used),
         };
         let mut warn = |problem: String, help: &str| {
             let message = format!("{} {problem}", self.catalog.describe(key));
-            diagnostics.push(Diagnostic::warning(message).at(used.at).help(help));
+            diagnostics.push(Diagnostic::warning(message).at(&used.at).help(help).code(UNSUPPORTED));
         };
         for name in settings::apply(self.catalog, key, &root, self.configurations, &mut target) {
             warn(format!("has the setting '{name}', which forge does not know"), USE_XCODE);
@@ -88,8 +111,10 @@ impl Drafter<'_> {
         for PluginUsage::Plugin(name, _) in declared.plugin_usages.iter().flatten() {
             warn(format!("uses the build plugin '{name}', which forge does not run"), USE_XCODE);
         }
-        if let Some(name) =
-            declared.pkg_config.as_ref().filter(|_| !overrides::has_settings(self.spec, declared))
+        settings::set_entry_point(self.scan, key, declared, &mut target);
+        if let Some(name) = declared.pkg_config.as_deref()
+            && !IN_EVERY_SDK.contains(&name)
+            && !overrides::has_settings(self.spec, declared)
         {
             let help = format!(
                 "if the SDK lacks the library, give its paths in the settings of the targets that use it\n\
@@ -98,12 +123,7 @@ impl Drafter<'_> {
             );
             warn(format!("asks pkg-config for '{name}', which forge does not run"), &help);
         }
-        let mut layers = target.settings.configurations.values().map(|own| &own.settings);
-        let links = |layer: &crate::graph::Settings| layer.keys().any(|key| key.starts_with("OTHER_LDFLAGS"));
-        if target.product.is_static() && (links(&target.settings.base) || layers.any(links)) {
-            let help = format!("make it a `framework` in [external.products]\n{USE_XCODE}");
-            warn("has linker flags, which a static product does not pass on".to_owned(), &help);
-        }
+
         Ok(target)
     }
 
@@ -131,7 +151,7 @@ impl Drafter<'_> {
         if path.extension() != "xcframework" {
             let message =
                 format!("{} is no xcframework, so forge does not link it", self.catalog.describe(key));
-            diagnostics.push(Diagnostic::warning(message).at(used.at).help(USE_XCODE));
+            diagnostics.push(Diagnostic::warning(message).at(&used.at).help(USE_XCODE).code(UNSUPPORTED));
             return Ok(None);
         }
         read_binary(self.scan.root(), path, BinaryForm::XcFramework).map(Some)

@@ -3,26 +3,31 @@
 use std::collections::BTreeMap;
 
 use super::catalog::{Catalog, Key};
+use super::places::Places;
 use super::settings::is_link;
 use super::usage::{Usage, Use};
 use crate::graph::{Binary, BinaryForm, Edge, Graph, Linkage, Node, NodeId, NodeKind, PlatformSet};
 use crate::swiftpm::manifest::TargetKind;
 
-pub fn add(graph: &mut Graph, catalog: &Catalog, usage: &Usage, nodes: &BTreeMap<Key, NodeId>) {
-    let mut sdks: BTreeMap<String, NodeId> = (graph.ids())
-        .filter(|&id| matches!(graph[id].kind, NodeKind::Sdk))
-        .map(|id| (graph[id].name.clone(), id))
-        .collect();
+pub fn add(
+    graph: &mut Graph,
+    catalog: &Catalog,
+    usage: &Usage,
+    places: &Places,
+    nodes: &BTreeMap<Key, NodeId>,
+) {
+    let mut sdks: BTreeMap<String, NodeId> = BTreeMap::new();
     let architecture = prebuilt_architecture(usage);
     for (&key, &from) in nodes {
         let used = &usage[&key];
-        for (to, platforms) in &used.targets {
-            if let Some(&to) = nodes.get(to) {
-                connect(graph, from, Edge { platforms: *platforms, ..Edge::to(to) });
+        for dependency in &used.targets {
+            if let Some(&to) = nodes.get(&dependency.on) {
+                let origin = places.dependency(key, dependency.named);
+                connect(graph, from, Edge { platforms: dependency.condition, origin, ..Edge::to(to) });
             }
         }
         for (name, platforms) in system_libraries(graph, catalog, key, used, from) {
-            let to = *sdks.entry(name).or_insert_with_key(|name| graph.add(Node::new(name, NodeKind::Sdk)));
+            let to = *sdks.entry(name).or_insert_with_key(|name| sdk(graph, name));
             connect(graph, from, Edge { platforms, ..Edge::to(to) });
         }
         link_prebuilts(graph, from, used);
@@ -43,6 +48,12 @@ pub fn connect(graph: &mut Graph, from: NodeId, edge: Edge) {
         }
         None => edges.push(edge),
     }
+}
+
+/// The one node for this system framework or library.
+pub fn sdk(graph: &mut Graph, name: &str) -> NodeId {
+    let known = graph.ids().find(|&id| matches!(graph[id].kind, NodeKind::Sdk) && graph[id].name == name);
+    known.unwrap_or_else(|| graph.add(Node::new(name, NodeKind::Sdk)))
 }
 
 /// The one node for this path.
@@ -75,7 +86,7 @@ fn system_libraries(
     }
     // Xcode links the C++ library only into targets that have C++ sources themselves.
     let mut sources = graph[node].target().into_iter().flat_map(|target| target.member_files());
-    if sources.any(|path| matches!(path.extension(), "cc" | "cpp" | "cxx" | "c++" | "C" | "mm" | "M")) {
+    if sources.any(|path| matches!(path.extension(), "cc" | "cpp" | "cxx" | "mm")) {
         found.push(("libc++.tbd".to_owned(), PlatformSet::ALL));
     }
     found

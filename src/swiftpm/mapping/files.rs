@@ -49,17 +49,35 @@ pub fn expand(
     Ok(root)
 }
 
-fn folder(scan: &Scan, package: &Package, declared: &PackageTarget) -> Result<FilePath, Diagnostic> {
+pub fn folder(scan: &Scan, package: &Package, declared: &PackageTarget) -> Result<FilePath, Diagnostic> {
     let base = &package.resolved.folder;
     let candidates: Vec<FilePath> = match &declared.path {
         Some(path) => vec![base.join(path.trim_start_matches('/'))],
         None => {
-            let parents = SOURCE_FOLDERS.map(|name| base.child(name));
+            let first = match declared.kind {
+                TargetKind::Test => Some("Tests"),
+                TargetKind::Plugin => Some("Plugins"),
+                _ => None,
+            };
+            let parents: Vec<FilePath> =
+                first.into_iter().chain(SOURCE_FOLDERS).map(|it| base.child(it)).collect();
             let named = parents.iter().map(|parent| parent.join(&declared.name));
             // The only target of its kind may lie in `Sources` itself.
-            let is_library = |it: &&PackageTarget| !matches!(it.kind, TargetKind::Other | TargetKind::Binary);
-            let alone = package.manifest.targets.iter().filter(is_library).count() == 1;
-            named.chain(parents.iter().filter(|_| alone).cloned()).collect()
+            let group = |target: &PackageTarget| match target.kind {
+                TargetKind::Macro | TargetKind::System | TargetKind::Executable => TargetKind::Regular,
+                other => other,
+            };
+            let mut others = package.manifest.targets.iter().filter(|other| other.name != declared.name);
+            let alone = !others.any(|other| group(other) == group(declared));
+            named
+                .chain(
+                    parents
+                        .iter()
+                        .take(if first.is_some() { 1 } else { usize::MAX })
+                        .filter(|_| alone)
+                        .cloned(),
+                )
+                .collect()
         }
     };
     for candidate in &candidates {
@@ -90,9 +108,7 @@ fn classify(
                 }
             }
             // In a Resources phase, Xcode would compile it.
-            ResourceRule::Copy {}
-                if entry.kind == EntryKind::File && FileKind::of(&entry.path).compiles() =>
-            {
+            ResourceRule::Copy {} if entry.kind == EntryKind::File && is_transformed(&entry.path) => {
                 copy_verbatim(&entry.path, target);
             }
             ResourceRule::Copy {} => {
@@ -107,7 +123,7 @@ fn classify(
     // `sources` may lead out of the target's folder.
     let outside = listed.iter().flatten().filter(|path| path.below(root).is_none());
     let outside = outside.map(|path| scan.below(path)).collect::<Result<Vec<_>, _>>()?;
-    let takes_resources = package.manifest.tools() >= [5, 3, 0];
+
     for Entry { path, .. } in found.iter().chain(outside.iter().flatten()) {
         if within(&claimed, path) || (is_manifest(path.name()) && path.parent() == package.resolved.folder) {
             continue;
@@ -116,7 +132,7 @@ fn classify(
             if listed.as_ref().is_none_or(|listed| within(listed, path)) {
                 target.sources.push(Source::new(path.clone()));
             }
-        } else if takes_resources && is_implicit_resource(path) {
+        } else if implicit_resource_since(path).is_some_and(|since| package.manifest.tools() >= since) {
             add_processed(scan, path, target)?;
         }
     }
@@ -131,7 +147,7 @@ fn copy_verbatim(path: &FilePath, target: &mut Target) {
     files.insert(files.partition_point(|other| other.path < *path), Resource::new(path.clone()));
 }
 
-fn add_processed(scan: &Scan, path: &FilePath, target: &mut Target) -> Result<(), Diagnostic> {
+pub fn add_processed(scan: &Scan, path: &FilePath, target: &mut Target) -> Result<(), Diagnostic> {
     // Xcode compiles these only from a Sources phase.
     if path.extension() == "metal" || is_generator_input(path) {
         target.sources.push(Source::new(path.clone()));
@@ -142,18 +158,29 @@ fn add_processed(scan: &Scan, path: &FilePath, target: &mut Target) -> Result<()
 }
 
 fn is_source(path: &FilePath) -> bool {
-    matches!(FileKind::of(path), FileKind::Swift | FileKind::CFamily) || is_generator_input(path)
+    matches!(path.extension(), "swift" | "c" | "m" | "mm" | "cc" | "cpp" | "cxx" | "s" | "S")
+        || is_generator_input(path)
+}
+
+fn is_transformed(path: &FilePath) -> bool {
+    FileKind::of(path).compiles() || matches!(path.extension(), "xib" | "storyboard" | "xcstrings" | "png")
 }
 
 fn is_generator_input(path: &FilePath) -> bool {
     matches!(path.extension(), "mlmodel" | "mlpackage" | "intentdefinition")
 }
 
-fn is_implicit_resource(path: &FilePath) -> bool {
-    let interface = matches!(path.extension(), "nib" | "xib" | "storyboard");
-    let data = matches!(path.extension(), "xcdatamodeld" | "xcdatamodel" | "xcmappingmodel");
-    let other = matches!(path.extension(), "xcassets" | "xcstrings" | "xcprivacy" | "metal");
-    interface || data || other || path.parent().extension() == "lproj"
+/// The tools version from which a file is a resource without being declared.
+fn implicit_resource_since(path: &FilePath) -> Option<[u32; 3]> {
+    match path.extension() {
+        _ if path.parent().extension() == "lproj" => Some([5, 3, 0]),
+        "nib" | "xib" | "storyboard" | "xcassets" | "metal" => Some([5, 3, 0]),
+        "xcdatamodeld" | "xcdatamodel" | "xcmappingmodel" => Some([5, 3, 0]),
+        "rkassets" => Some([5, 7, 0]),
+        "xcstrings" => Some([5, 9, 0]),
+        "xcprivacy" => Some([6, 0, 0]),
+        _ => None,
+    }
 }
 
 fn within(folders: &[FilePath], path: &FilePath) -> bool {

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::catalog::{Catalog, Key, ROOT};
 use super::usage::Usage;
+use crate::base::digest::Digest;
 use crate::graph::{Graph, identifier};
 use crate::swiftpm::manifest::TargetDependency;
 
@@ -18,10 +19,23 @@ pub fn sanitised(name: &str) -> String {
     if name.is_empty() { "_".to_owned() } else { name.chars().map(keep).collect() }
 }
 
-pub fn bundle_id(name: &str) -> String {
+fn bundle_id(name: &str) -> String {
     let part = |part: &str| part.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
-    let parts = name.split([' ', '_', '/', '+', '.']).filter(|part| !part.is_empty());
+    let parts = name.split([' ', '/', '+', '.']).filter(|part| !part.is_empty());
     ["package".to_owned()].into_iter().chain(parts.map(part)).collect::<Vec<String>>().join(".")
+}
+
+/// The system refuses to install an app in which two bundles have one id.
+pub fn bundle_ids(catalog: &Catalog, keys: impl Iterator<Item = Key>) -> BTreeMap<Key, String> {
+    let spelled = |key: Key| {
+        let suffix = if key.testable { ".testable" } else { "" };
+        format!("{}.{}{suffix}", catalog.packages[key.package].manifest.name, catalog.target(key).name)
+    };
+    let wanted = keys.map(|key| (key, bundle_id(&spelled(key)))).collect();
+    unique(&wanted, [], |key, id| {
+        let exact = format!("{}/{}", catalog.name(key.package), spelled(key));
+        format!("{id}-{}", Digest::of(exact.as_bytes()).short())
+    })
 }
 
 /// Gives each item its wanted name if it is the only one to want it, else its fallback.
@@ -56,10 +70,8 @@ pub fn projects(graph: &Graph, catalog: &Catalog, used: &BTreeSet<usize>) -> BTr
 
 /// The names that the manifests' `moduleAliases` give to each module, in the order they apply.
 pub fn aliases<'a>(catalog: &Catalog<'a>, usage: &Usage<'a>) -> BTreeMap<Key, Vec<&'a str>> {
-    let in_root =
-        (0..catalog.packages[ROOT].manifest.targets.len()).map(|target| Key { package: ROOT, target });
     let mut rules: BTreeMap<(Key, &str), &str> = BTreeMap::new();
-    for key in usage.keys().copied().chain(in_root) {
+    for key in usage.keys().copied().chain(catalog.keys(ROOT)) {
         for dependency in &catalog.target(key).dependencies {
             let TargetDependency::Product(_, _, Some(aliases), _) = dependency else { continue };
             for reached in closure(catalog, key.package, dependency) {

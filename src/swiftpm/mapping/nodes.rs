@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::catalog::{Catalog, Key};
+use super::catalog::{Catalog, Key, ROOT};
 use super::draft::Draft;
 use super::modules::Renamed;
+use super::places::Places;
 use super::usage::Usage;
 use super::{edges, names, overrides, settings};
 use crate::base::path::FilePath;
@@ -12,6 +13,7 @@ use crate::graph::{
     Graph, Node, NodeId, NodeKind, PackageOrigin, Product, Project, ProjectId, Target, identifier, overlay,
 };
 use crate::manifest::ExternalSpec;
+use crate::swiftpm::layout::MANIFEST;
 
 type Targets = BTreeMap<Key, Box<Target>>;
 
@@ -25,6 +27,7 @@ pub fn add(
     catalog: &Catalog,
     spec: Option<&ExternalSpec>,
     usage: &Usage,
+    places: &Places,
     drafts: Vec<(Key, Draft)>,
 ) -> Added {
     let mut added = Added { nodes: BTreeMap::new(), renamed: Vec::new() };
@@ -50,21 +53,32 @@ pub fn add(
         declared.iter().map(|(&key, all)| (key, spell(all[all.len() - 1]))).collect::<BTreeMap<_, _>>()
     };
     let taken = graph.nodes.iter().filter(|node| node.project().is_some()).map(|node| node.name.clone());
-    let node_names = names::unique(&wanted(names::sanitised), taken, qualify);
-    let modules = wanted(identifier);
+    let mut node_names = wanted(names::sanitised);
+    for (_, name) in node_names.iter_mut().filter(|(key, _)| key.testable) {
+        name.push_str("-testable");
+    }
+    let node_names = names::unique(&node_names, taken, qualify);
+    // A testable copy is the same module as its original.
+    let original = |key: Key| Key { testable: false, ..key };
+    let modules = wanted(identifier).into_iter().map(|(key, name)| (original(key), name)).collect();
     let products = names::unique(&modules, built_names(graph), |key, name| identifier(&qualify(key, name)));
+    let mut bundle_ids = names::bundle_ids(catalog, targets.keys().copied());
     let binaries: Vec<String> =
         (graph.nodes.iter()).filter_map(|node| Some(node.binary()?.built_name().to_lowercase())).collect();
     for (key, mut target) in targets {
         target.project = projects[&key.package];
-        let (module, product) = (&modules[&key], &products[&key]);
+        target.bundle_id = bundle_ids.remove(&key).unwrap_or_default();
+        let (module, product) = (&modules[&original(key)], &products[&original(key)]);
         // Swift finds a module by its framework's name, so the two change together.
         let qualified = product != module && target.has_swift() && target.product != Product::Macro;
-        name_product(&mut target, if qualified { product } else { module }, product, &binaries);
+        // Other programs may know a tool by its name, as protoc does its plugins.
+        let is_tool = target.product == Product::CommandLineTool && product == module;
+        let file = if is_tool { &names::sanitised(&catalog.target(key).name) } else { product };
+        name_product(&mut target, if qualified { product } else { module }, file, &binaries);
         let name = &node_names[&key];
         overrides::target_settings(spec, [&catalog.target(key).name, name], &mut target.settings);
         let mut node = Node::new(name, NodeKind::Target(target));
-        node.origin = Some(usage[&key].at.clone());
+        node.origin = Some(places.target(key).unwrap_or_else(|| usage[&key].at.clone()));
         let node = graph.add(node);
         added.nodes.insert(key, node);
         let mut former: Vec<String> = declared[&key].iter().map(|name| identifier(name)).collect();
@@ -74,6 +88,17 @@ pub fn add(
         }
     }
     added
+}
+
+/// SwiftPM links all of a target, not only the files that something refers to. So a static one is
+/// built as a single object, which a mapper has the linker ask for.
+pub fn link_whole(graph: &mut Graph, nodes: &BTreeMap<Key, NodeId>) {
+    for &id in nodes.values() {
+        if let Some(target) = graph[id].target_mut().filter(|it| it.product.is_static() && it.has_code()) {
+            // Xcode 26 has a new name for the setting, which defaults to this one.
+            target.settings.base.entry("GENERATE_MASTER_OBJECT_FILE".into()).or_insert("YES".into());
+        }
+    }
 }
 
 /// What the user's targets put into the products folder, or offer for import.
@@ -106,12 +131,16 @@ fn add_projects(
         if let Some(spec) = spec {
             overlay(&mut project.settings.base, &spec.settings.0);
         }
+        if catalog.is_local(index) {
+            project.additional_files = vec![project.folder.child(MANIFEST)];
+        }
         if let Some(language) = &package.manifest.default_localization {
             project.development_region.clone_from(language);
         }
         // A package around the workspace has the checkout's name for its identity, which no hash may hold.
         let is_around = graph.root.starts_with(project.folder.absolute(&graph.root));
-        let identity = if is_around { &project.name } else { &package.resolved.identity }.clone();
+        let identity =
+            if is_around || index == ROOT { &project.name } else { &package.resolved.identity }.clone();
         project.package = Some(PackageOrigin { identity, pin: package.resolved.pin.clone() });
         (index, graph.add_project(project))
     };

@@ -1,27 +1,46 @@
 //! What `[external]` changes about the packages.
 
-use super::catalog::Catalog;
+use super::catalog::{Catalog, Key};
 use super::usage::Use;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::graph::{Product, SettingsStack, overlay};
+use crate::graph::{Product, SettingsStack, Target, overlay};
 use crate::manifest::ExternalSpec;
 use crate::swiftpm::manifest::PackageTarget;
 
+/// The type of a library, before [`super::images`] makes some dynamic.
 pub fn product(spec: Option<&ExternalSpec>, name: &str, used: &Use) -> Product {
-    let named = |name: &str| Some(spec?.products.get(name)?.value.value);
-    let any = |kind| used.products.iter().any(|product| product.library() == Some(kind));
-    if let Some(product) = named(name).or_else(|| used.products.iter().find_map(|it| named(&it.name))) {
+    if let Some(product) = chosen(spec, name, used) {
         product
-    } else if used.reach.in_macro {
-        // A macro is one executable, which may be run from the cache.
-        Product::StaticFramework
-    } else if any("dynamic") {
-        Product::Framework
-    } else if any("static") {
+    } else if used.reach.in_macro || is_in(used, "dynamic") || is_in(used, "static") {
+        // A macro is one executable, which may be run from the cache, and a dynamic product one image.
         Product::StaticFramework
     } else {
         spec.and_then(|spec| spec.product.as_ref()).map_or(Product::StaticFramework, |it| it.value)
     }
+}
+
+/// Whether the target is static only by default, and may become a framework.
+pub fn is_undecided(
+    spec: Option<&ExternalSpec>,
+    catalog: &Catalog,
+    key: Key,
+    used: &Use,
+    target: &Target,
+) -> bool {
+    target.product.is_static()
+        && target.has_code()
+        && !used.reach.in_macro
+        && chosen(spec, &catalog.target(key).name, used).is_none()
+        && (is_in(used, "dynamic") || !is_in(used, "static"))
+}
+
+fn chosen(spec: Option<&ExternalSpec>, name: &str, used: &Use) -> Option<Product> {
+    let named = |name: &str| Some(spec?.products.get(name)?.value.value);
+    named(name).or_else(|| used.products.iter().find_map(|it| named(&it.name)))
+}
+
+fn is_in(used: &Use, kind: &str) -> bool {
+    used.products.iter().any(|product| product.library() == Some(kind))
 }
 
 pub fn has_settings(spec: Option<&ExternalSpec>, target: &PackageTarget) -> bool {

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use super::catalog::{Catalog, Key};
 use super::traits;
 use crate::base::path::FilePath;
-use crate::base::version;
+use crate::base::{text, version};
 use crate::graph::{
     Configuration, INHERITED, Platform, PlatformSet, Setting, Settings, SettingsStack, Target, Variant,
     identifier, overlay, quote_word, quoted,
 };
+use crate::scan::Scan;
 use crate::swiftpm::installed::Package;
-use crate::swiftpm::manifest::{Manifest, TargetSetting};
+use crate::swiftpm::manifest::{Manifest, PackageTarget, TargetKind, TargetSetting};
 
 pub const SWIFT_FLAGS: &str = "OTHER_SWIFT_FLAGS";
 const SWIFT_CONDITIONS: &str = "SWIFT_ACTIVE_COMPILATION_CONDITIONS";
@@ -22,26 +23,41 @@ pub fn of_project(package: &Package) -> Settings {
     let Package { manifest, resolved } = package;
     let language = language_version(manifest);
     let quiet = resolved.pin.as_ref().map(|_| "YES");
+    let localized = manifest.default_localization.as_ref().map(|_| "YES");
+    // What `#if canImport(Kit, _version: 2)` asks for.
+    let is_release =
+        |label: &&str| label.split('.').count() == 3 && label.split('.').all(|it| it.parse::<u32>().is_ok());
+    let release = resolved.label.as_deref().filter(is_release).filter(|_| manifest.tools() >= [6, 0, 0]);
     let values = [
         ("CLANG_CXX_LANGUAGE_STANDARD", manifest.cxx_language_standard.as_deref()),
         ("CLANG_ENABLE_OBJC_WEAK", Some("NO")),
+        ("ENABLE_NS_ASSERTIONS", Some("YES")),
         ("ENABLE_TESTING_SEARCH_PATHS", Some("YES")),
         ("GCC_C_LANGUAGE_STANDARD", manifest.c_language_standard.as_deref()),
         ("GCC_WARN_INHIBIT_ALL_WARNINGS", quiet),
+        ("LOCALIZATION_EXPORT_SUPPORTED", localized),
+        ("OTHER_CFLAGS", Some("$(inherited) -DXcode")),
+        ("OTHER_SWIFT_FLAGS", Some("$(inherited) -DXcode")),
+        // An archive with a package's executable in it cannot be distributed.
+        ("SKIP_INSTALL", Some("YES")),
+        ("STRING_CATALOG_GENERATE_SYMBOLS", localized),
+        ("SWIFT_EMIT_LOC_STRINGS", localized),
         // Xcode turns this on for projects and off for packages, where `/` may be a prefix operator.
         ("SWIFT_ENABLE_BARE_SLASH_REGEX", Some("NO")),
         ("SWIFT_SUPPRESS_WARNINGS", quiet),
+        ("SWIFT_USER_MODULE_VERSION", release),
         ("SWIFT_VERSION", Some(&language)),
         ("USE_HEADERMAP", Some("NO")),
     ];
     values.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?.into()))).collect()
 }
 
-/// The toolchain is not known here, but it is at least as new as the manifest's tools version.
+/// The highest declared mode that the toolchain has, else the one of the tools version.
 fn language_version(manifest: &Manifest) -> String {
     let tools = manifest.tools();
     let declared = || manifest.swift_language_versions.iter().flatten();
-    let highest = declared().filter(|it| version(it) <= tools).max_by_key(|it| version(it));
+    let toolchain = tools.max([6, 0, 0]);
+    let highest = declared().filter(|it| version(it) <= toolchain).max_by_key(|it| version(it));
     let implied = match (tools[0], tools[1]) {
         (6.., _) => "6",
         (5, _) => "5",
@@ -77,22 +93,60 @@ pub fn apply<'a>(
         {
             continue;
         }
-        let variant = match setting.condition.as_ref().and_then(|condition| condition.config.as_deref()) {
-            Some("debug") => Some(Variant::Debug),
-            Some(_) => Some(Variant::Release),
-            None => None,
-        };
+
         let mut arguments = setting.arguments();
         if package.resolved.pin.is_some() {
             drop_warnings_as_errors(&mut arguments);
         }
         match translate(&setting.tool, setting.name(), &arguments, folder) {
-            Some((name, value)) => layers.add(name, &value, variant, platforms),
+            Some((name, value)) => layers.add(name, &value, variant(setting), platforms),
             None => unknown.push(setting.name()),
         }
     }
     layers.finish(configurations, &mut target.settings);
     unknown
+}
+
+fn variant(setting: &TargetSetting) -> Option<Variant> {
+    let named = setting.condition.as_ref()?.config.as_deref()?;
+    Some(if named == "debug" { Variant::Debug } else { Variant::Release })
+}
+
+/// Gives a dependent the flags of a linker setting, where that holds.
+pub fn add_linker_flags(
+    target: &mut Target,
+    flags: &[String],
+    setting: &TargetSetting,
+    platforms: PlatformSet,
+    configurations: &[Configuration],
+) {
+    let mut layers = Layers { platforms: target.platform_set(), ..Layers::default() };
+    let flags = list(flags.iter().map(String::as_str));
+    layers.add("OTHER_LDFLAGS", &flags, variant(setting), platforms & layers.platforms);
+    layers.finish(configurations, &mut target.settings);
+}
+
+/// The settings that depend on how a program starts.
+pub fn set_entry_point(scan: &Scan, key: Key, declared: &PackageTarget, target: &mut Target) {
+    if !matches!(declared.kind, TargetKind::Macro | TargetKind::Executable) {
+        return;
+    }
+    let has_main_attribute = |path: &FilePath| {
+        let file = text::read(&path.absolute(scan.root()), path.as_str());
+        file.is_ok_and(|file| file.text.lines().any(|line| line.trim_start().starts_with("@main")))
+    };
+    // Xcode takes a file of this name for top-level code.
+    if target.member_files().any(|path| path.name() == "main.swift" && has_main_attribute(path)) {
+        set(&mut target.settings.base, SWIFT_FLAGS, list(["-parse-as-library"]));
+    }
+    // A test bundle may link several programs, and has a `main` of its own.
+    let renamed = format!("{}_main", identifier(&declared.name));
+    if key.testable && target.has_swift() {
+        let flags = ["-Xfrontend", "-entry-point-function-name", "-Xfrontend", &renamed];
+        set(&mut target.settings.base, SWIFT_FLAGS, list(flags));
+    } else if key.testable {
+        set(&mut target.settings.base, DEFINITIONS, list([format!("main={renamed}").as_str()]));
+    }
 }
 
 fn implied(catalog: &Catalog, key: Key, target: &Target) -> Vec<(&'static str, Setting)> {
@@ -227,10 +281,18 @@ impl Layers {
 
     fn finish(self, configurations: &[Configuration], stack: &mut SettingsStack) {
         overlay(&mut stack.base, &self.base);
+        // A configuration that does not inherit would lose them.
+        for own in stack.configurations.values_mut() {
+            for (key, value) in &self.base {
+                if own.settings.get(key).is_some_and(|earlier| !earlier.inherits()) {
+                    set(&mut own.settings, key, value.clone());
+                }
+            }
+        }
         for Configuration { name, variant } in configurations {
             let layer = if *variant == Variant::Debug { &self.debug } else { &self.release };
             if !layer.is_empty() {
-                stack.configurations.entry(name.clone()).or_default().settings = layer.clone();
+                overlay(&mut stack.configurations.entry(name.clone()).or_default().settings, layer);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::catalog::answers_to;
 use crate::swiftpm::installed::Package;
 use crate::swiftpm::manifest::Condition;
 
@@ -17,8 +18,10 @@ pub fn allow(enabled: &Traits, condition: &Condition) -> bool {
 
 /// Repeats until nothing is added, because one trait can switch on requests for others.
 pub fn enabled(packages: &[Package]) -> Vec<Traits<'_>> {
-    let named =
-        |identity: &str| packages.iter().position(|it| it.resolved.identity.eq_ignore_ascii_case(identity));
+    let named = |identity: &str| {
+        let exact = packages.iter().position(|it| it.resolved.identity.eq_ignore_ascii_case(identity));
+        exact.or_else(|| packages.iter().position(|it| answers_to(it, identity)))
+    };
     let requests: Vec<_> = (packages.iter().enumerate())
         .flat_map(|(from, package)| package.manifest.dependencies().map(move |dependency| (from, dependency)))
         .filter_map(|(from, dependency)| Some((from, named(&dependency.identity)?, &dependency.traits)))

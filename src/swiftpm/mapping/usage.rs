@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::catalog::{Catalog, Key, Referent};
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
+use crate::base::diagnostic::Location;
 use crate::graph::{Platform, PlatformSet};
-use crate::swiftpm::installed::RUN_INSTALL;
+
 use crate::swiftpm::installed::state::Prebuilt;
 use crate::swiftpm::manifest::{PackageProduct, TargetKind};
 
@@ -15,27 +15,42 @@ pub struct Reach {
     pub platforms: PlatformSet,
     /// Linked into a macro.
     pub in_macro: bool,
-    /// By a path with no package's macro on it.
+    /// By a path with no package's macro or executable on it.
     pub direct: bool,
 }
 
-/// What one of the user's targets asks for.
+impl Reach {
+    /// That of a program which the build itself runs.
+    pub const HOST: Self =
+        Self { platforms: PlatformSet::only(Platform::MacOs), in_macro: false, direct: false };
+}
+
+/// What one of the user's targets asks for, or a test target of a local package.
+#[derive(Clone)]
 pub struct Demand<'a> {
     pub referent: Referent<'a>,
     pub reach: Reach,
-    pub at: &'a Location,
+    pub at: Location,
 }
 
 pub struct Use<'a> {
     pub reach: Reach,
     /// The first `{ external = … }` that leads here, for messages to point at.
-    pub at: &'a Location,
+    pub at: Location,
     /// The used products of its own package that it is part of.
     pub products: Vec<&'a PackageProduct>,
-    /// Each with its condition.
-    pub targets: Vec<(Key, PlatformSet)>,
+    pub targets: Vec<Dependency<'a>>,
+    /// The dependencies that no installed package has.
+    pub unresolved: Vec<&'a str>,
     /// Each with the product that it supplies.
     pub prebuilts: Vec<(&'a Prebuilt, &'a str)>,
+}
+
+pub struct Dependency<'a> {
+    pub on: Key,
+    pub condition: PlatformSet,
+    /// The target or product that the manifest names.
+    pub named: &'a str,
 }
 
 pub type Usage<'a> = BTreeMap<Key, Use<'a>>;
@@ -45,7 +60,6 @@ pub fn find<'a>(
     catalog: &Catalog<'a>,
     demands: &[Demand<'a>],
     available: impl Fn(&Prebuilt) -> bool,
-    diagnostics: &mut Diagnostics,
 ) -> Usage<'a> {
     let mut walk = Walk::run(catalog, demands, BTreeSet::new());
     let swappable = |&package: &usize| {
@@ -62,11 +76,7 @@ pub fn find<'a>(
         walk = Walk::run(catalog, demands, swapped);
     }
     walk.note_products();
-    for (key, name) in walk.unresolved {
-        let message =
-            format!("{} depends on '{name}', which no installed package has", catalog.describe(key));
-        diagnostics.push(Diagnostic::error(message).at(walk.usage[&key].at).help(RUN_INSTALL));
-    }
+
     walk.usage
 }
 
@@ -80,17 +90,17 @@ struct Walk<'a, 'c> {
     swapped: BTreeSet<usize>,
     usage: Usage<'a>,
     products: BTreeMap<(usize, &'a str), &'a PackageProduct>,
-    unresolved: BTreeSet<(Key, &'a str)>,
+
     pending: Vec<Key>,
 }
 
 impl<'a, 'c> Walk<'a, 'c> {
     /// A target is visited again only when its reach has grown, which it can do just a few times.
     fn run(catalog: &'c Catalog<'a>, demands: &[Demand<'a>], swapped: BTreeSet<usize>) -> Self {
-        let (usage, products, unresolved, pending) = Default::default();
-        let mut walk = Self { catalog, swapped, usage, products, unresolved, pending };
+        let (usage, products, pending) = Default::default();
+        let mut walk = Self { catalog, swapped, usage, products, pending };
         for demand in demands {
-            walk.enter(demand.referent, demand.reach, demand.at);
+            walk.enter(demand.referent, demand.reach, &demand.at);
             while let Some(key) = walk.pending.pop() {
                 walk.visit(key);
             }
@@ -99,24 +109,25 @@ impl<'a, 'c> Walk<'a, 'c> {
     }
 
     /// Gives the targets that the referent stands for.
-    fn enter(&mut self, referent: Referent<'a>, reach: Reach, at: &'a Location) -> Vec<Key> {
+    fn enter(&mut self, referent: Referent<'a>, reach: Reach, at: &Location) -> Vec<Key> {
         if let Referent::Product(package, product) = referent {
             self.products.insert((package, &product.name), product);
         }
         let mut keys = self.catalog.targets_of(referent);
-        keys.retain(|&key| self.catalog.target(key).kind != TargetKind::Other);
+        keys.retain(|&key| !matches!(self.catalog.target(key).kind, TargetKind::Plugin | TargetKind::Other));
         for &key in &keys {
             let reach = match self.catalog.target(key).kind {
-                TargetKind::Macro => {
-                    Reach { platforms: PlatformSet::only(Platform::MacOs), in_macro: true, direct: false }
-                }
+                _ if key.testable => reach,
+                TargetKind::Macro => Reach { in_macro: true, ..Reach::HOST },
+                TargetKind::Executable => Reach::HOST,
                 _ => reach,
             };
             let used = self.usage.entry(key).or_insert_with(|| Use {
                 reach: Reach::default(),
-                at,
+                at: at.clone(),
                 products: Vec::new(),
                 targets: Vec::new(),
+                unresolved: Vec::new(),
                 prebuilts: Vec::new(),
             });
             let grown = Reach {
@@ -133,26 +144,49 @@ impl<'a, 'c> Walk<'a, 'c> {
 
     fn visit(&mut self, key: Key) {
         let catalog = self.catalog;
-        let Use { reach, at, .. } = self.usage[&key];
-        let (mut targets, mut prebuilts) = (Vec::new(), Vec::new());
+        let (reach, at) = (self.usage[&key].reach, self.usage[&key].at.clone());
+        let (mut targets, mut prebuilts, mut unresolved) = (Vec::new(), Vec::new(), Vec::new());
         for dependency in &catalog.target(key).dependencies {
-            let condition = catalog.platforms(key.package, dependency.condition());
+            let (named, condition) =
+                (dependency.name(), catalog.platforms(key.package, dependency.condition()));
             let reach = Reach { platforms: reach.platforms & condition, ..reach };
             if reach.platforms.is_empty() {
                 continue;
             }
             match catalog.resolve(key.package, dependency) {
-                None => _ = self.unresolved.insert((key, dependency.name())),
+                None => unresolved.push(named),
                 Some(Referent::Product(package, product)) if self.swapped.contains(&package) => {
                     let prebuilt = supplier(&catalog.packages[package].resolved.prebuilts, &product.name);
                     prebuilts.extend(prebuilt.map(|prebuilt| (prebuilt, product.name.as_str())));
                 }
                 Some(found) => {
-                    targets.extend(self.enter(found, reach, at).into_iter().map(|to| (to, condition)))
+                    for referent in self.built_for(key, found) {
+                        let entered = self.enter(referent, reach, &at);
+                        targets.extend(entered.into_iter().map(|on| Dependency { on, condition, named }));
+                    }
                 }
             }
         }
-        self.usage.entry(key).and_modify(|used| (used.targets, used.prebuilts) = (targets, prebuilts));
+        self.usage.entry(key).and_modify(|used| {
+            (used.targets, used.prebuilts, used.unresolved) = (targets, prebuilts, unresolved);
+        });
+    }
+
+    /// What a dependency comes to. Only tests can use the code of something that is no library.
+    fn built_for(&self, dependent: Key, found: Referent<'a>) -> Vec<Referent<'a>> {
+        let is_test = self.catalog.target(dependent).kind == TargetKind::Test;
+        let key = match found {
+            Referent::Product(_, product) if product.is_executable() => return Vec::new(),
+            Referent::Product(..) => return vec![found],
+            Referent::Target(key) => key,
+        };
+        let testable = Referent::Target(Key { testable: true, ..key });
+        match self.catalog.target(key).kind {
+            TargetKind::Macro | TargetKind::Executable if is_test => vec![found, testable],
+            TargetKind::Test if is_test => vec![testable],
+            TargetKind::Executable | TargetKind::Test => Vec::new(),
+            _ => vec![found],
+        }
     }
 
     fn note_products(&mut self) {
@@ -163,7 +197,7 @@ impl<'a, 'c> Walk<'a, 'c> {
                 let inside = key.package == package && self.catalog.target(key).kind != TargetKind::Macro;
                 if let Some(used) = self.usage.get_mut(&key).filter(|_| inside && seen.insert(key)) {
                     used.products.push(product);
-                    pending.extend(used.targets.iter().map(|&(to, _)| to));
+                    pending.extend(used.targets.iter().map(|dependency| dependency.on));
                 }
             }
         }

@@ -1,7 +1,10 @@
 //! Swift packages: `forge install`, what it leaves in the scratch folder, and builds that use it.
 
 mod building;
+mod described;
 mod install;
+mod linking;
+mod local;
 mod scratch;
 
 use serde_json::{Value, json};

@@ -67,7 +67,7 @@ fn the_product_in_use_decides_the_linkage_unless_overridden() {
         ["Kit", "Base"].map(|name| world.target(name).product.name())
     };
     assert_eq!(products_under("", "Auto"), ["static-framework"; 2]);
-    assert_eq!(products_under("", "Shared"), ["framework"; 2]);
+    assert_eq!(products_under("", "Shared"), ["framework", "static-framework"]);
     assert_eq!(products_under("external.product = 'framework'", "Auto"), ["framework"; 2]);
     assert_eq!(products_under("external.product = 'framework'", "Fixed"), ["static-framework"; 2]);
     let named = "external.products = { Auto = 'framework', Base = 'static-library' }";
@@ -216,13 +216,13 @@ fn says_what_it_cannot_do() {
             "pluginUsages": [{ "plugin": ["Lint", null] }],
             "settings": [
                 setting("swift", "novelty", json!(1), Value::Null),
-                setting("linker", "unsafeFlags", json!(["-x"]), Value::Null),
+
             ],
         }),
     );
     let targets = [
         kit,
-        target("Zlib", json!({ "type": "system", "pkgConfig": "zlib" })),
+        target("Zlib", json!({ "type": "system", "pkgConfig": "zlib-ng" })),
         target("Tool", json!({ "type": "binary", "path": "Tool.artifactbundle" })),
         target("Archive", json!({ "type": "binary" })),
         target("Lost", json!({})),
@@ -244,7 +244,7 @@ fn says_what_it_cannot_do() {
     Error: the target 'Kit' of the package 'swift-kit' depends on 'Gone', which no installed package has (run `forge install`)
     Warning: the target 'Kit' of the package 'swift-kit' has the setting 'novelty', which forge does not know (to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
     Warning: the target 'Kit' of the package 'swift-kit' uses the build plugin 'Lint', which forge does not run (to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
-    Warning: the target 'Zlib' of the package 'swift-kit' asks pkg-config for 'zlib', which forge does not run (if the SDK lacks the library, give its paths in the settings of the targets that use it
+    Warning: the target 'Zlib' of the package 'swift-kit' asks pkg-config for 'zlib-ng', which forge does not run (if the SDK lacks the library, give its paths in the settings of the targets that use it
     an [external.target-settings.Zlib] table, even an empty one, ends this warning
     to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
     Warning: the target 'Tool' of the package 'swift-kit' is no xcframework, so forge does not link it (to have Xcode build the package, declare it in [packages] and use `{ package = … }`)

@@ -42,6 +42,7 @@ fn every_kind_of_setting_has_its_key() {
     ];
     assert_snapshot!(mapped(&settings, IOS, None, ""), @r#"
     all: GCC_PREPROCESSOR_DEFINITIONS = $(inherited) SWIFT_PACKAGE=1 "NAME=\"a b\""
+    all: GENERATE_MASTER_OBJECT_FILE = YES
     all: HEADER_SEARCH_PATHS = $(inherited) "$(SRCROOT)/Sources/Shared Headers" "$(SRCROOT)"
     all: OTHER_CFLAGS = $(inherited) -Wno-shadow
     all: OTHER_CPLUSPLUSFLAGS = $(inherited) -fno-rtti
@@ -81,6 +82,7 @@ fn conditions_combine_and_reach_custom_configurations() {
     let platforms = [(Platform::Ios, "17.0"), (Platform::MacCatalyst, "17.0"), (Platform::MacOs, "14.0")];
     assert_snapshot!(mapped(&conditional(), &platforms, None, ""), @r"
     all: GCC_PREPROCESSOR_DEFINITIONS = $(inherited) SWIFT_PACKAGE=1
+    all: GENERATE_MASTER_OBJECT_FILE = YES
     all: OTHER_SWIFT_FLAGS = $(inherited) -package-name Kit
     all: SWIFT_ACTIVE_COMPILATION_CONDITIONS = $(inherited) SWIFT_PACKAGE APPLE
     all: SWIFT_ACTIVE_COMPILATION_CONDITIONS[sdk=macosx*] = $(inherited) $(SWIFT_ACTIVE_COMPILATION_CONDITIONS_MACCATALYST_$(IS_MACCATALYST:default=NO))
@@ -99,13 +101,14 @@ fn the_users_settings_come_last() {
         SWIFT_ACTIVE_COMPILATION_CONDITIONS = 'MINE'\nOTHER_SWIFT_FLAGS = ['$(inherited)', '-Onone']";
     assert_snapshot!(mapped(&conditional(), IOS, None, manifest), @r"
     all: GCC_PREPROCESSOR_DEFINITIONS = $(inherited) SWIFT_PACKAGE=1
+    all: GENERATE_MASTER_OBJECT_FILE = YES
     all: OTHER_SWIFT_FLAGS = $(inherited) -package-name Kit -Onone
     all: SWIFT_ACTIVE_COMPILATION_CONDITIONS = MINE
     ");
 }
 
 #[test]
-fn the_language_mode_is_one_that_the_tools_version_has() {
+fn the_language_mode_is_the_highest_that_the_toolchain_has() {
     let mode = |tools: &str, declared: Value, manifest: &str| {
         let mut world = World::new();
         let fields = json!({
@@ -119,7 +122,7 @@ fn the_language_mode_is_one_that_the_tools_version_has() {
     assert_eq!(mode("4.2.0", Value::Null, ""), "4.2");
     assert_eq!(mode("5.10.0", Value::Null, ""), "5.0");
     assert_eq!(mode("6.1.0", Value::Null, ""), "6.0");
-    assert_eq!(mode("5.9.0", json!(["4.2", "5", "6"]), ""), "5.0");
+    assert_eq!(mode("5.9.0", json!(["4.2", "5", "6", "7"]), ""), "6.0");
     assert_eq!(mode("5.9.0", json!(["6"]), ""), "6.0");
     assert_eq!(mode("6.0.0", Value::Null, "external.settings.SWIFT_VERSION = '5'"), "5");
 }
