@@ -10,6 +10,7 @@ pub mod log;
 pub mod path;
 pub mod pins;
 mod processes;
+pub mod reads;
 pub mod shell;
 pub mod state;
 pub mod text;

@@ -136,6 +136,7 @@ impl fmt::Display for Origin {
 }
 
 /// What the user said for one run.
+#[derive(Default)]
 pub struct Choice<'a> {
     pub no_binary_cache: bool,
     pub focused: bool,

@@ -54,6 +54,11 @@ pub enum Reason {
     PerPlatform,
     /// A phase writes outside its product.
     WritesOutside,
+    /// One of its paths holds a reference that forge cannot evaluate, so no hash covers what it leads to.
+    UnknownPath {
+        source: String,
+        reference: String,
+    },
 }
 
 impl Reason {
@@ -72,6 +77,7 @@ impl Reason {
             Self::BesideTool(_) => "beside-tool",
             Self::PerPlatform => "per-platform-bundle",
             Self::WritesOutside => "writes-outside-product",
+            Self::UnknownPath { .. } => "unknown-path",
         }
     }
 
@@ -103,6 +109,9 @@ impl Reason {
             Self::BesideTool(tool) => {
                 format!("the tool {} needs it in the products folder", graph[*tool].name)
             }
+            Self::UnknownPath { source, reference } => format!(
+                "forge cannot tell which files $({reference}) in {source} leads to; define it in the manifest or an xcconfig"
+            ),
             Self::PerPlatform => {
                 "Xcode builds this bundle differently for each platform or simulator, and the cache holds one"
                     .to_owned()
@@ -162,6 +171,17 @@ impl Verdicts {
     ) {
         for (id, verdict) in answers {
             self.0[id] = verdict;
+        }
+        self.settle(graph, order);
+    }
+
+    /// Keeps these as source, and with them their dependents.
+    pub fn hold_back_all(&mut self, graph: &Graph, order: &[NodeId], reasons: Vec<(NodeId, Reason)>) {
+        if reasons.is_empty() {
+            return;
+        }
+        for (id, reason) in reasons {
+            self.hold_back(id, reason);
         }
         self.settle(graph, order);
     }

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::record::DEPENDENCY;
+use super::record::{DEPENDENCY, ENVIRONMENT, VERSION_KEY};
 use super::snapshot::{Entry, Snapshot};
+use crate::base::digest::Digest;
 
 #[derive(Debug, Serialize)]
 pub struct Diff {
@@ -53,10 +54,20 @@ impl Diff {
         let by_hash: BTreeMap<String, &str> =
             changed.iter().map(|(name, _, after)| (after.hash.to_string(), *name)).collect();
 
+        let version = change_of_version(old, new);
         let mut owners: BTreeMap<Change, Vec<&str>> = BTreeMap::new();
         let mut dependents: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         for &(name, before, after) in &changed {
             let mut changes = changes(before, after);
+            if let Some(version) = &version {
+                // The two were hashed by different rules, so only the bytes of the same file compare.
+                let is_digest =
+                    |value: &Option<String>| value.as_ref().is_some_and(|it| it.parse::<Digest>().is_ok());
+                changes.retain(|change| {
+                    change.section != DEPENDENCY && is_digest(&change.old) && is_digest(&change.new)
+                });
+                changes.push(version.clone());
+            }
             if changes.is_empty() {
                 // The same fields in another order, such as two scripts' inputs swapped.
                 changes.push(Change {
@@ -86,6 +97,22 @@ impl Diff {
         let changed = changed.iter().map(|(name, ..)| (*name).to_owned()).collect();
         Self { causes, added: only_in(new, old), removed: only_in(old, new), changed }
     }
+}
+
+fn change_of_version(old: &Snapshot, new: &Snapshot) -> Option<Change> {
+    let version = |snapshot: &Snapshot| {
+        let mut fields = snapshot.nodes.values().flat_map(|entry| &entry.fields);
+        fields
+            .find(|field| field.section == ENVIRONMENT && field.key == VERSION_KEY)
+            .map(|field| field.value.clone())
+    };
+    let (old, new) = (version(old)?, version(new)?);
+    (old != new).then(|| Change {
+        section: ENVIRONMENT.into(),
+        key: VERSION_KEY.into(),
+        old: Some(old),
+        new: Some(new),
+    })
 }
 
 fn changes(before: &Entry, after: &Entry) -> Vec<Change> {

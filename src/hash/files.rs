@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashSet;
+
 use super::HashContext;
+use super::implicit::UnknownPath;
 use super::record::Record;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::digest::Digest;
@@ -25,6 +28,12 @@ pub struct Recorder<'a> {
     /// The files recorded so far that can include others.
     pub includers: Vec<(FilePath, Digest)>,
     pub reader: Reader<'a>,
+    /// What the node declares that it writes, which need not exist yet.
+    pub outputs: &'a [FilePath],
+    /// Those of them whose names are hashed, and not their bytes.
+    pub reproducible: FxHashSet<FilePath>,
+    pub runs_scripts: bool,
+    pub unknown_path: Option<UnknownPath>,
 }
 
 pub type Recorded = Result<(), Diagnostic>;
@@ -39,6 +48,10 @@ impl<'a> Recorder<'a> {
             pinned: false,
             includers: Vec::new(),
             reader: context.contents.reader(),
+            outputs: &[],
+            reproducible: FxHashSet::default(),
+            runs_scripts: false,
+            unknown_path: None,
         }
     }
 
@@ -54,6 +67,9 @@ impl<'a> Recorder<'a> {
         if self.pinned {
             let name = self.name(path);
             self.record.text(section, &name, "pinned");
+        } else if let Some(state) = self.state_of_output(path) {
+            let name = self.name(path);
+            self.record.text(section, &name, state);
         } else if !self.single_file(section, path)? {
             let name = self.name(path);
             self.record.text(section, &name, "folder");
@@ -64,6 +80,20 @@ impl<'a> Recorder<'a> {
             }
         }
         Ok(())
+    }
+
+    /// What stands for the bytes of a file that the target's own script writes, if anything does.
+    fn state_of_output(&self, path: &FilePath) -> Option<&'static str> {
+        if !self.outputs.contains(path) {
+            return None;
+        }
+        match self.context.scan.probe(&FilePath::root(), path.as_str()) {
+            // A folder that a script fills may hold files of the user's too.
+            Some(entry) if entry.kind == EntryKind::Folder => None,
+            _ if self.reproducible.contains(path) => Some("generated"),
+            Some(_) => None,
+            None => Some("not generated yet"),
+        }
     }
 
     pub fn files(&mut self, section: &str, paths: &[FilePath]) -> Recorded {

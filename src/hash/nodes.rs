@@ -4,22 +4,29 @@
 //! compile until someone has decided whether it is hashed.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::files::{Recorded, Recorder};
-use super::implicit::Search;
-use super::record::{Block, DEPENDENCY, ENVIRONMENT, Record};
-use super::{CACHE_VERSION, HashContext};
+use super::implicit::{Search, UnknownPath, reproducible_outputs};
+use super::record::{Block, DEPENDENCY, ENVIRONMENT, Record, VERSION_KEY};
+use super::signing::is_for_signing;
+use super::{CACHE_VERSION, HashContext, toolchain};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::digest::Digest;
 use crate::base::path::FilePath;
 use crate::graph::{
     Binary, Configuration, Edge, ForeignBuild, Inputs, Link, Node, NodeId, NodeKind, NodeMap, PackageOrigin,
-    PackageProduct, PackageState, PlatformSet, Project, ScriptBody, SettingsStack, Variant, XcConfig,
-    XcodePackage, XcodePackageSource, holds_in,
+    PackageProduct, PackageState, PlatformSet, Product, Project, ScriptBody, SettingsStack, Target, Variant,
+    XcConfig, XcodePackage, XcodePackageSource, holds_in, setting_name,
 };
 
 /// All of a node but its dependencies.
-pub fn own(context: &HashContext, id: NodeId) -> Result<Block, Diagnostic> {
+pub struct Own {
+    pub block: Block,
+    pub unknown_path: Option<UnknownPath>,
+}
+
+pub fn own(context: &HashContext, id: NodeId) -> Result<Own, Diagnostic> {
     // Dependencies are added in order by `combine`; presence is decided after hashing.
     let Node { name, kind, dependencies: _, tags: _, origin, presence: _ } = &context.graph[id];
     let folder = match kind {
@@ -32,7 +39,7 @@ pub fn own(context: &HashContext, id: NodeId) -> Result<Block, Diagnostic> {
     let mut recorder = Recorder::new(context, &folder);
     recorder.record.text("identity", "name", name);
     let recorded = match kind {
-        NodeKind::Target(target) => recorder.target(id, target),
+        NodeKind::Target(target) => recorder.whole_target(id, target),
         NodeKind::Foreign(build) => recorder.foreign_build(build),
         NodeKind::Prebuilt(binary) => recorder.prebuilt(binary),
         NodeKind::Package(product) => recorder.package_product(product),
@@ -41,7 +48,7 @@ pub fn own(context: &HashContext, id: NodeId) -> Result<Block, Diagnostic> {
     recorded.map_err(|error| {
         if error.labels.is_empty() { error.label(origin, "needed to hash this") } else { error }
     })?;
-    Ok(recorder.record.finish())
+    Ok(Own { block: recorder.record.finish(), unknown_path: recorder.unknown_path })
 }
 
 pub fn combine(context: &HashContext, id: NodeId, own: &Block, hashes: &NodeMap<Option<Digest>>) -> Block {
@@ -77,7 +84,7 @@ pub fn project(context: &HashContext, project: &Project) -> Block {
     } = project;
     let mut recorder = Recorder::new(context, folder);
     recorder.environment();
-    recorder.record.text(ENVIRONMENT, "toolchain", context.request.toolchain);
+    recorder.record.text(ENVIRONMENT, "toolchain", toolchain::split(context.request.toolchain).0);
     // Settings can refer to it, and a framework's version string holds it.
     recorder.record.text("project", "name", name);
     recorder.record.text("project", "development region", development_region);
@@ -93,10 +100,39 @@ pub fn project(context: &HashContext, project: &Project) -> Block {
 }
 
 impl Recorder<'_> {
+    fn whole_target(&mut self, id: NodeId, target: &Target) -> Recorded {
+        let context = self.context;
+        self.outputs = &context.generated[id];
+        self.reproducible = reproducible_outputs(context, id, target);
+        self.target(id, target)?;
+        // Warming builds every architecture, but a macro and a test run on this machine's.
+        let names_host = |name: &String| name.starts_with("NATIVE_ARCH") || name == "HOST_ARCH";
+        if target.product == Product::Macro
+            || target.product.is_test()
+            || self.record.references().any(names_host)
+        {
+            self.record.optional(
+                ENVIRONMENT,
+                "host architecture",
+                toolchain::split(context.request.toolchain).1,
+            );
+        }
+        self.signing_settings(id, target)?;
+        if context.hides_configuration()
+            && (!target.hash_inputs.scripts.is_empty()
+                || self.can_read(id, target, &["CONFIGURATION"].into())?)
+        {
+            self.record.text(ENVIRONMENT, "configuration", &context.request.configuration.name);
+        }
+        Ok(())
+    }
+
     fn environment(&mut self) {
         let Configuration { name, variant } = self.context.request.configuration;
-        self.record.text(ENVIRONMENT, "cache version", CACHE_VERSION);
-        self.record.text(ENVIRONMENT, "configuration", name);
+        self.record.text(ENVIRONMENT, VERSION_KEY, CACHE_VERSION);
+        if !self.context.hides_configuration() {
+            self.record.text(ENVIRONMENT, "configuration", name);
+        }
         self.record.text(
             ENVIRONMENT,
             "variant",
@@ -111,19 +147,31 @@ impl Recorder<'_> {
         for (key, value) in
             stack.resolved(configuration).into_iter().filter(|(key, _)| holds_in(key, configuration))
         {
-            self.record.text(section, &key, &value.joined());
+            self.setting(section, &key, &value.joined());
         }
-        // The texts decide the hash; `keys` follows from them, and assignments only explain.
-        if let Some(XcConfig { path: _, texts, assignments, keys: _ }) = stack.xcconfig(configuration) {
-            for (path, text) in texts {
+        // Comments, layout and the names of the files reach no build. `keys` follows from the assignments.
+        let Some(XcConfig { path: _, texts, assignments, keys: _ }) = stack.xcconfig(configuration) else {
+            return;
+        };
+        let section = format!("{xcconfig_section} setting");
+        for assignment in assignments.iter().filter(|line| holds_in(&line.key, configuration)) {
+            self.setting(&section, &assignment.key, &assignment.value);
+        }
+        for (path, text) in texts {
+            let digest = Digest::of(text.as_bytes());
+            self.record.covers(path, digest);
+            if says_more_than_its_assignments(text) {
                 let name = self.name(path);
-                self.record.covers(path, Digest::of(text.as_bytes()));
-                self.record.digest(xcconfig_section, &name, &Digest::of(text.trim_end().as_bytes()));
+                self.record.digest(xcconfig_section, &name, &digest);
             }
-            let section = format!("{xcconfig_section} setting");
-            for assignment in assignments.iter() {
-                self.record.text(&section, &assignment.key, &assignment.value);
-            }
+        }
+    }
+
+    fn setting(&mut self, section: &str, key: &str, value: &str) {
+        if is_for_signing(setting_name(key)) {
+            self.record.set_aside(section, key, value);
+        } else {
+            self.record.text(section, key, value);
         }
     }
 
@@ -132,13 +180,14 @@ impl Recorder<'_> {
         let Inputs { files, folders: _, scripts } = inputs;
         self.files("input", files)?;
         for script in scripts {
-            let output = self.context.script_outputs.of(script, self.folder, self.context)?;
-            self.record.text("output of", script, &output);
+            let output = super::scripts::output_of(script, self.folder, self.context)?;
+            self.record.text("output of", script, &output.to_string());
         }
         Ok(())
     }
 
     pub fn script_body(&mut self, section: &str, body: &ScriptBody) -> Recorded {
+        self.runs_scripts = true;
         match body {
             ScriptBody::Inline(text) => self.record.text(section, "text", text),
             ScriptBody::File(path) => self.file(section, path)?,
@@ -150,6 +199,9 @@ impl Recorder<'_> {
     fn foreign_build(&mut self, build: &ForeignBuild) -> Recorded {
         let ForeignBuild { project: _, script, output, declared_linkage, inputs } = build;
         self.environment();
+        if self.context.hides_configuration() {
+            self.record.text(ENVIRONMENT, "configuration", &self.context.request.configuration.name);
+        }
         self.script_body("script", script)?;
         let Binary { path, form, linkage: _, public_headers, module_map, inner_name: _, resources: _ } =
             output;
@@ -185,21 +237,33 @@ impl Recorder<'_> {
     }
 
     fn package_product(&mut self, product: &PackageProduct) -> Recorded {
-        // Packages depend on each other, so all of them count, whichever supplies the product.
+        // The state says which packages count, whichever supplies the product.
         let PackageProduct { package: _, kind, state } = product;
         self.record.text("identity", "package product", kind.name());
         self.record.flag("identity", "unpinned", state.is_none());
-        for XcodePackage { name, source } in &self.context.graph.packages {
-            let source = match source {
-                XcodePackageSource::Remote { url, requirement } => format!("{url} {requirement}"),
-                XcodePackageSource::Local(folder) => self.name(folder).into_owned(),
-            };
-            self.record.text("requirement", name, &source);
+        let Some(PackageState { pins, local }) = state else { return Ok(()) };
+        // Remote packages depend on each other in ways that only SwiftPM knows, so all count or none.
+        for XcodePackage { name, source } in self.context.graph.packages.iter().filter(|_| !pins.is_empty()) {
+            if let XcodePackageSource::Remote { url, requirement } = source {
+                self.record.text("requirement", name, &format!("{url} {requirement}"));
+            }
         }
-        let Some(PackageState { pins, files }) = state else { return Ok(()) };
         for (identity, revision) in pins.iter() {
             self.record.text("pin", identity, revision);
         }
-        self.files("package file", files)
+        for (folder, files) in local {
+            let block = self.context.local_packages.get_or_make(folder, || {
+                let mut recorder = Recorder::new(self.context, self.folder);
+                recorder.files("package file", files)?;
+                Ok(Arc::new(recorder.record.finish()))
+            })?;
+            self.record.include(&block);
+        }
+        Ok(())
     }
+}
+
+/// An include from inside Xcode is not followed, and Xcode knows line ends that forge's reader does not.
+fn says_more_than_its_assignments(xcconfig: &str) -> bool {
+    xcconfig.contains("\"<") || xcconfig.contains(['\u{85}', '\u{2028}', '\u{2029}'])
 }

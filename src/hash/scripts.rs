@@ -1,8 +1,6 @@
 //! The standard output of `{ script = … }` inputs.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-
-use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 use super::HashContext;
 use crate::base::diagnostic::Diagnostic;
@@ -11,20 +9,18 @@ use crate::base::log::Logged;
 use crate::base::path::FilePath;
 use crate::base::shell;
 
-type Output = Result<String, Diagnostic>;
-/// Lets one thread run a script while others that need it wait.
-type Slot = Arc<OnceLock<Output>>;
+/// The digest of what each script printed, by its folder and its text. The output itself may hold
+/// what a shared snapshot should not.
+pub type ScriptOutputs = BTreeMap<(FilePath, String), Digest>;
+
+type Output = Result<Digest, Diagnostic>;
 
 /// A script in a template comes up once for each target, and is run once for each folder.
-#[derive(Default)]
-pub struct ScriptOutputs(Mutex<FxHashMap<(FilePath, String), Slot>>);
-
-impl ScriptOutputs {
-    /// Only the digest: the output may hold what a shared snapshot should not.
-    pub fn of(&self, script: &str, folder: &FilePath, context: &HashContext) -> Output {
-        let key = (folder.clone(), script.to_owned());
-        let slot = Arc::clone(self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default());
-        slot.get_or_init(|| run(script, folder, context)).clone()
+pub fn output_of(script: &str, folder: &FilePath, context: &HashContext) -> Output {
+    let key = (folder.clone(), script.to_owned());
+    match context.replay {
+        Some(replay) => Ok(replay.script_outputs.get(&key).copied().unwrap_or_default()),
+        None => context.script_outputs.get_or_make(&key, || run(script, folder, context)),
     }
 }
 
@@ -40,5 +36,5 @@ fn run(script: &str, folder: &FilePath, context: &HashContext) -> Output {
         return Err(failed(output.status.to_string())
             .help(format!("{said}its output is part of a hash, so it must succeed")));
     }
-    Ok(Digest::of(&output.stdout).to_string())
+    Ok(Digest::of(&output.stdout))
 }

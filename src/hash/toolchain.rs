@@ -10,7 +10,9 @@ use crate::base::digest::Digest;
 use crate::base::shell::{on_path, output_of};
 use crate::base::state;
 
-const FILE_NAME: &str = "toolchain-v1";
+const FILE_NAME: &str = "toolchain-v2";
+/// Comes before the architecture, at the end of a description.
+const HOST: &str = "; host ";
 const NONE: &str = "none";
 /// Where `xcode-select` keeps its choice, and what is used without one.
 const DEVELOPER_FOLDERS: [&str; 4] = [
@@ -38,28 +40,49 @@ pub fn identify(root: &Utf8Path, writable: bool) -> String {
     if let Some((_, toolchain)) = saved.filter(|(saved, _)| *saved == fingerprint) {
         return toolchain;
     }
-    let Some(swift) =
-        output(root, "xcrun", &["swift", "--version"]).or_else(|| output(root, "swift", &["--version"]))
-    else {
+    let through_xcrun = output(root, "xcrun", &["swift", "--version"]);
+    let xcrun_failed = through_xcrun.is_none() && on_path("xcrun").is_some();
+    let Some(swift) = through_xcrun.or_else(|| output(root, "swift", &["--version"])) else {
         return NONE.to_owned();
     };
-    let toolchain = describe(&swift, output(root, "xcodebuild", &["-version"]).as_deref());
-    if writable && let Ok(bytes) = serde_json::to_vec(&(fingerprint, &toolchain)) {
+    let xcode = output(root, "xcodebuild", &["-version"]);
+    let toolchain = describe(&swift, xcode.as_deref());
+    // A tool may fail once, as when a licence is yet to be accepted, with no change to any file.
+    let is_complete = !xcrun_failed && (xcode.is_some() || on_path("xcodebuild").is_none());
+    if writable
+        && is_complete
+        && let Ok(bytes) = serde_json::to_vec(&(fingerprint, &toolchain))
+    {
         state::save(root, FILE_NAME, bytes);
     }
     toolchain
 }
 
-/// The `Target:` line names the host's system version, which differs among a team's machines. Its
-/// architecture stays, because a cached macro runs only on that.
+/// What every target depends on, and the host's architecture, which only some do. That may be empty.
+pub fn split(toolchain: &str) -> (&str, &str) {
+    toolchain.rsplit_once(HOST).unwrap_or((toolchain, ""))
+}
+
+/// The build number of the Xcode that a description names, such as `16C5032a`.
+pub fn xcode_build(toolchain: &str) -> Option<&str> {
+    let build = toolchain.split("; ").find_map(|line| line.strip_prefix("Build version "))?;
+    build.starts_with(|c: char| c.is_ascii_digit()).then_some(build)
+}
+
+/// The `Target:` line names the host's system version and architecture, which differ among a team's machines.
 fn describe(swift: &str, xcode: Option<&str>) -> String {
-    let without_version = |line: &str| match line.strip_prefix("Target: ") {
-        Some(triple) => triple.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.').to_owned(),
-        None => line.to_owned(),
-    };
-    let lines =
-        swift.lines().chain(xcode.unwrap_or_default().lines()).map(str::trim).filter(|line| !line.is_empty());
-    lines.map(without_version).collect::<Vec<_>>().join("; ")
+    let (mut lines, mut host) = (Vec::new(), String::new());
+    for line in swift.lines().chain(xcode.unwrap_or_default().lines()).map(str::trim) {
+        match line.strip_prefix("Target: ").and_then(|triple| triple.split_once('-')) {
+            Some((architecture, system)) => {
+                lines.push(system.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.'));
+                host = format!("{HOST}{architecture}");
+            }
+            None if line.is_empty() => {}
+            None => lines.push(line),
+        }
+    }
+    lines.join("; ") + &host
 }
 
 fn output(root: &Utf8Path, program: &str, arguments: &[&str]) -> Option<String> {
@@ -105,7 +128,7 @@ mod tests {
         let on = |system: &str| {
             describe(&format!("Swift 6.0.3\nTarget: arm64-apple-macosx{system}\n"), Some("Xcode 16.2\n"))
         };
-        assert_eq!(on("15.0"), "Swift 6.0.3; arm64-apple-macosx; Xcode 16.2");
+        assert_eq!(split(&on("15.0")), ("Swift 6.0.3; apple-macosx; Xcode 16.2", "arm64"));
         assert_eq!(on("15.0"), on("26.1"));
     }
 }

@@ -8,6 +8,7 @@ mod manifests;
 mod members;
 mod names;
 mod owned;
+mod package_state;
 mod packages;
 mod phases;
 mod projects;

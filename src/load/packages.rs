@@ -3,14 +3,11 @@
 use super::exactly_one;
 use super::files::Files;
 use super::manifests::Manifest;
+use super::package_state::PackageStates;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
-use crate::base::log::OrLog;
-use crate::base::path::FilePath;
-use crate::base::pins;
-use crate::base::sorted;
-use crate::base::text;
+
 use crate::graph::{
-    Graph, PackageProduct, PackageProductKind, PackageState, Requirement, XcodePackage, XcodePackageSource,
+    Graph, PackageProduct, PackageProductKind, Requirement, XcodePackage, XcodePackageSource,
 };
 use crate::manifest::{PackageSpec, Text};
 use crate::scan::Scan;
@@ -20,7 +17,7 @@ use crate::scan::Scan;
 pub struct Packages {
     /// For each of the graph's packages, the products that the manifest lists.
     products: Vec<Vec<String>>,
-    state: Option<PackageState>,
+    states: PackageStates,
 }
 
 impl Packages {
@@ -52,7 +49,7 @@ impl Packages {
             }
         }
         if !graph.packages.is_empty() {
-            packages.state = diagnostics.ok(state(graph, scan)).flatten();
+            packages.states = diagnostics.ok(PackageStates::read(graph, scan)).unwrap_or_default();
         }
         packages
     }
@@ -74,7 +71,7 @@ impl Packages {
         let listed = self.products.iter().position(|products| products.contains(&name.value));
         let named = || graph.packages.iter().position(|package| package.name == name.value);
         let package = listed.or_else(named).or((graph.packages.len() == 1).then_some(0));
-        Ok(PackageProduct { package, kind, state: self.state.clone() })
+        Ok(PackageProduct { package, kind, state: self.states.of(graph, package) })
     }
 }
 
@@ -126,50 +123,4 @@ fn version(text: &Text) -> Result<String, Diagnostic> {
             .help("write it like \"1.2.0\""));
     }
     Ok(format!("{numbers}{}{suffix}", ".0".repeat(3 - parts)))
-}
-
-/// What Xcode will build, as far as the checkout says. Packages depend on each other in ways that
-/// only SwiftPM knows, so all of them count for each product.
-fn state(graph: &Graph, scan: &Scan) -> Result<Option<PackageState>, Diagnostic> {
-    // Xcode reports a file that it cannot read; here it only leaves the packages unpinned.
-    let Some(pins) = pins::read(&graph.root, &graph.package_pins()).or_log("read the pins") else {
-        return Ok(None);
-    };
-    let pins: Vec<(String, String)> =
-        pins.into_iter().filter_map(|pin| Some((pin.identity, pin.revision.or(pin.version)?))).collect();
-    let mut files: Vec<FilePath> = Vec::new();
-    for package in &graph.packages {
-        match &package.source {
-            XcodePackageSource::Remote { url, .. } => {
-                let identity = pins::identity_of(url);
-                if !pins.iter().any(|(pinned, _)| *pinned == identity) {
-                    return Ok(None);
-                }
-            }
-            XcodePackageSource::Local(folder) => {
-                let found = scan.below(folder)?;
-                files.extend(
-                    found.into_iter().map(|entry| entry.path).filter(|path| path.name() != pins::FILE_NAME),
-                );
-                let manifest = folder.child("Package.swift");
-                let text = &text::read(&manifest.absolute(&graph.root), manifest.as_str())?.text;
-                if pins.is_empty() && text.contains("url:") || reaches_undeclared_folder(text, folder, graph)
-                {
-                    return Ok(None);
-                }
-            }
-        }
-    }
-    Ok(Some(PackageState { pins: sorted(pins), files: sorted(files) }))
-}
-
-/// Whether a local package's manifest names a path outside every declared package.
-fn reaches_undeclared_folder(manifest: &str, folder: &FilePath, graph: &Graph) -> bool {
-    let is_declared = |path: FilePath| {
-        let holds = |package: &XcodePackage| matches!(&package.source, XcodePackageSource::Local(local) if path.below(local).is_some());
-        graph.packages.iter().any(holds)
-    };
-    let mut literals =
-        manifest.split("path:").skip(1).map(|rest| rest.trim_start().strip_prefix('"')?.split('"').next());
-    literals.any(|literal| literal.is_none_or(|path| !is_declared(folder.join(path))))
 }

@@ -9,7 +9,9 @@ table! {
         default_profile: Option<Text>,
         /// The configuration that binaries are built and hashed for. By default Debug.
         default_configuration: Option<Text>,
-        /// Custom profiles.
+        /// Whether every Xcode build first checks that the binaries are up to date. By default true.
+guard: Option<bool>,
+/// Custom profiles.
         profiles: Named<ProfileSpec>,
         /// A cache that the team shares.
         remote: Option<RemoteSpec>,

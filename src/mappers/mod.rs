@@ -3,6 +3,7 @@
 mod accessors;
 mod cached_bundles;
 mod focus;
+pub mod guard;
 mod header_maps;
 mod link_settings;
 mod macros;

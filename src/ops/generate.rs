@@ -3,6 +3,7 @@
 use anyhow::Result;
 use camino::Utf8Path;
 
+use super::guard::Record;
 use super::select::{Options, Selection};
 use super::timings::Timings;
 use super::{RemoteAccess, Reporter, Workspace, foreign, workspace};
@@ -40,12 +41,23 @@ pub(super) fn write_workspace(
         foreign::build_missing_outputs(&mut workspace, &selection, reporter)?;
     }
     let presence = selection.verdicts.presence();
-    let effects;
-    (workspace.graph, effects) =
-        render(workspace.graph, &workspace.order, &workspace.linking, &presence, &mut workspace.timings);
+    let record = Record::of(&workspace, &selection);
+    let Workspace { graph, order, linking, timings, .. } = &mut workspace;
+    let mut effects = map(graph, order, linking, &presence, timings);
+    match &record {
+        Some(record) => {
+            effects.extend(mappers::guard::with_guard(graph, xcode_files));
+            effects.push(record.effect());
+        }
+        None => effects.extend(xcode_files(graph)),
+    }
+    timings.lap("render");
     let outcome = effects::execute(&workspace.graph.root, &effects, mode)?;
     // Freeing them takes time that exiting does not.
     std::mem::forget(effects);
+    if let Some(record) = record.filter(|_| mode == Mode::Write) {
+        record.save_state(&workspace, &selection, reporter);
+    }
     workspace.timings.lap("write");
     reporter.report_all(&outcome.diagnostics);
     selection.explain_surprises(&workspace.graph, reporter);
@@ -53,6 +65,7 @@ pub(super) fn write_workspace(
 }
 
 /// Maps a graph, which can be done only once, and gives it back with every file of its Xcode workspace.
+/// That has no guard, being for warming.
 pub(super) fn render(
     mut graph: Graph,
     order: &[NodeId],
@@ -60,16 +73,32 @@ pub(super) fn render(
     presence: &NodeMap<Presence>,
     timings: &mut Timings,
 ) -> (Graph, Vec<Effect>) {
+    let mut effects = map(&mut graph, order, linking, presence, timings);
+    effects.extend(xcode_files(&mut graph));
+    timings.lap("render");
+    (graph, effects)
+}
+
+fn map(
+    graph: &mut Graph,
+    order: &[NodeId],
+    linking: &Linking,
+    presence: &NodeMap<Presence>,
+    timings: &mut Timings,
+) -> Vec<Effect> {
     let cached = presence.iter().filter_map(|(id, presence)| match presence {
         Presence::Replaced(binary) => Some((id, binary.linkage)),
         Presence::Source | Presence::Pruned => None,
     });
-    let relinked = foreign::set_linkages(&mut graph, cached);
-    let mut effects = mappers::map(&mut graph, order, relinked.as_ref().unwrap_or(linking), presence);
+    let relinked = foreign::set_linkages(graph, cached);
+    let effects = mappers::map(graph, order, relinked.as_ref().unwrap_or(linking), presence);
     timings.lap("map");
-    effects.extend(mappers::with_cached_bundles(&mut graph, |graph| xcode::render(graph)));
-    timings.lap("render");
-    (graph, effects)
+
+    effects
+}
+
+fn xcode_files(graph: &mut Graph) -> Vec<Effect> {
+    mappers::with_cached_bundles(graph, |graph| xcode::render(graph))
 }
 
 impl Generated {

@@ -4,6 +4,7 @@
 pub mod cache;
 mod foreign;
 pub mod generate;
+pub mod guard;
 pub mod hash;
 mod input_guard;
 pub mod install;

@@ -10,7 +10,7 @@ use crate::cache::profile::{Choice, Origin, Permission, Profile};
 use crate::cache::verdict::{Policy, Reason, Verdict, Verdicts};
 use crate::graph::export::Status;
 use crate::graph::{Configuration, Graph, NodeId, NodeMap, NodeSet};
-use crate::hash::Hashes;
+use crate::hash::{Hashes, UnknownPath};
 use crate::manifest::ProfileBase;
 use crate::mappers;
 
@@ -102,6 +102,8 @@ pub struct Selection {
     pub profile: String,
     pub origin: Origin,
     pub configuration: Configuration,
+    /// The focus, as it was typed.
+    pub focus: Vec<String>,
     pub permissions: NodeMap<Permission>,
     pub verdicts: Verdicts,
     /// Those of the candidates and their dependencies; `None` if there were no candidates.
@@ -132,7 +134,8 @@ impl Selection {
         let (profile, origin) = choose_profile(workspace, options, Purpose::Generate, reporter)?;
         let configuration = workspace.configuration(options.configuration)?;
         let kept = mappers::kept_by_focus(&workspace.graph, &focused);
-        Self::new(workspace, Request { profile, origin, configuration, focused, kept }, access, reporter)
+        let request = Request { profile, origin, configuration, focused, kept };
+        Ok(Self { focus: options.focus.to_vec(), ..Self::new(workspace, request, access, reporter)? })
     }
 
     pub fn new(
@@ -146,7 +149,8 @@ impl Selection {
         if !candidates.is_empty() {
             let hashes = workspace.hash(&candidates, &selection.configuration)?;
             let mut cache = Cache::new(access)?;
-            let answers = cache.look_up(workspace, &candidates, &hashes, reporter)?;
+            selection.hold_back_unknown_paths(workspace, &hashes);
+            let answers = cache.look_up(workspace, &selection.verdicts.candidates(), &hashes, reporter)?;
             selection.verdicts.after_lookup(&workspace.graph, &workspace.order, answers);
             (selection.hashes, selection.cache) = (Some(hashes), Some(cache));
             workspace.timings.lap("look up");
@@ -165,11 +169,23 @@ impl Selection {
             profile: profile.name,
             origin,
             configuration,
+            focus: Vec::new(),
             permissions,
             verdicts,
             hashes: None,
             cache: None,
         }
+    }
+
+    /// Keeps as source the candidates whose hashes cannot cover all that they read.
+    pub fn hold_back_unknown_paths(&mut self, workspace: &Workspace, hashes: &Hashes) {
+        let mut reasons = Vec::new();
+        for id in self.verdicts.candidates() {
+            if let Some(UnknownPath { source, reference }) = hashes.unknown_path(id).cloned() {
+                reasons.push((id, Reason::UnknownPath { source, reference }));
+            }
+        }
+        self.verdicts.hold_back_all(&workspace.graph, &workspace.order, reasons);
     }
 
     /// How many entries were downloaded, and their compressed size.

@@ -5,6 +5,8 @@ mod contents;
 mod core_data;
 mod glob;
 mod includes;
+pub mod path_table;
+mod stamps;
 mod stat_cache;
 mod walk;
 
@@ -13,4 +15,5 @@ pub use contents::{Content, Contents, Reader};
 pub use core_data::model_versions;
 pub use glob::Pattern;
 pub use includes::{Include, includes_in};
-pub use walk::{Entry, EntryKind, Scan, ScanError};
+pub use stamps::Stamps;
+pub use walk::{Entry, EntryKind, Scan, ScanError, folded};

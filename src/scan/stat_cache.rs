@@ -20,7 +20,7 @@ type Time = (i64, i64);
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Stamp {
     /// Size, both times, inode and mode, hashed.
-    fingerprint: [u8; 16],
+    pub fingerprint: [u8; 16],
     changed: Time,
     device: u64,
 }
@@ -35,6 +35,19 @@ impl Stamp {
         let fields = [size, modified.0, modified.1, changed.0, changed.1, inode, mode].map(i64::to_le_bytes);
         let fingerprint = xxh3_128(fields.as_flattened()).to_le_bytes();
         Self { fingerprint, changed: changed.max(modified), device: stat.st_dev as u64 }
+    }
+
+    /// The file system's clock, read from a new file in the workspace's state folder.
+    pub fn now(root: &Utf8Path) -> Option<Self> {
+        let file = tempfile::tempfile_in(state::create(root).ok()?).ok()?;
+        Some(Self::of(&rustix::fs::fstat(file).ok()?))
+    }
+
+    /// A file as new as the clock could change again within the same tick, and keep its stamp.
+    pub fn is_older_than(&self, clock: &Self) -> bool {
+        // Another volume may round its times down, to two seconds at worst.
+        let margin = if self.device == clock.device { 0 } else { 2 };
+        (self.changed.0.saturating_add(margin), self.changed.1) < clock.changed
     }
 }
 
@@ -66,18 +79,13 @@ impl StatCache {
 
     /// Must be called before a file is opened, if its digest is to be [`Self::learn`]ed.
     pub fn start_clock(&self) {
-        self.clock.get_or_init(|| {
-            let folder = self.writable.then(|| state::create(&self.root).ok())??;
-            Some(Stamp::of(&rustix::fs::fstat(tempfile::tempfile_in(folder).ok()?).ok()?))
-        });
+        self.clock.get_or_init(|| self.writable.then(|| Stamp::now(&self.root))?);
     }
 
-    /// A file as new as the clock could change again within the same tick, so it is not recorded.
+    /// Records a file only if it is older than the clock.
     pub fn learn(&self, path: &str, stamp: &Stamp, digest: Digest) {
         let Some(Some(clock)) = self.clock.get() else { return };
-        // Another volume may round its times down, to two seconds at worst.
-        let margin = if stamp.device == clock.device { 0 } else { 2 };
-        if (stamp.changed.0.saturating_add(margin), stamp.changed.1) < clock.changed {
+        if stamp.is_older_than(clock) {
             let record = (xxh3_64(path.as_bytes()), stamp.fingerprint, digest);
             self.learned.lock().unwrap_or_else(PoisonError::into_inner).push(record);
         }

@@ -14,6 +14,8 @@ use crate::base::path::{FilePath, composed, split_extension};
 use crate::base::state;
 
 const SHARDS: usize = 64;
+/// Up to this many entries, looking through a folder is faster than indexing it.
+const SMALL_FOLDER: usize = 32;
 
 /// A symlink has the kind of what it points to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,11 +77,17 @@ impl ScanError {
 pub struct Scan {
     root: Utf8PathBuf,
     listings: Vec<Mutex<FxHashMap<FilePath, Arc<[Entry]>>>>,
+    /// For large folders, the position of each [`folded`] name.
+    by_folded_name: Mutex<FxHashMap<FilePath, Arc<FxHashMap<String, usize>>>>,
 }
 
 impl Scan {
     pub fn new(root: &Utf8Path) -> Self {
-        Self { root: root.to_owned(), listings: (0..SHARDS).map(|_| Mutex::default()).collect() }
+        Self {
+            root: root.to_owned(),
+            listings: (0..SHARDS).map(|_| Mutex::default()).collect(),
+            by_folded_name: Mutex::default(),
+        }
     }
 
     pub fn root(&self) -> &Utf8Path {
@@ -98,7 +106,53 @@ impl Scan {
         Ok(listing)
     }
 
-    fn read_folder(&self, folder: &FilePath) -> Found {
+    /// Every folder that has been listed so far.
+    pub fn listed(&self) -> Vec<(FilePath, Arc<[Entry]>)> {
+        let mut all = Vec::new();
+        for shard in &self.listings {
+            let listings = shard.lock().unwrap_or_else(PoisonError::into_inner);
+            all.extend(listings.iter().map(|(folder, listing)| (folder.clone(), Arc::clone(listing))));
+        }
+        all
+    }
+
+    /// What `*` would match in a folder, which need not exist.
+    pub fn visible_in(&self, folder: &FilePath) -> Vec<FilePath> {
+        let found = self.probe(&FilePath::root(), folder.as_str());
+        let Some(listing) = found.and_then(|folder| self.list(&folder.path).ok()) else { return Vec::new() };
+        let everything = Pattern::literal(folder.clone());
+        listing
+            .iter()
+            .filter(|entry| !self.is_passed_over(entry, &everything))
+            .map(|it| it.path.clone())
+            .collect()
+    }
+
+    /// The entry that a Mac would open for `name`: the one spelled so, else one in another case or normal form.
+    fn entry_named<'l>(&self, folder: &FilePath, listing: &'l [Entry], name: &str) -> Option<&'l Entry> {
+        if let Ok(at) = listing.binary_search_by(|entry| entry.path.name().cmp(name)) {
+            return Some(&listing[at]);
+        }
+        if !name.is_ascii() {
+            let (normal, wanted) = (composed(name), folded(name));
+            let same = listing.iter().find(|entry| composed(entry.path.name()) == normal);
+            return same.or_else(|| listing.iter().find(|entry| folded(entry.path.name()) == wanted));
+        }
+        if listing.len() <= SMALL_FOLDER {
+            return listing.iter().find(|entry| entry.path.name().eq_ignore_ascii_case(name));
+        }
+        let index = || {
+            Arc::new(
+                listing.iter().enumerate().rev().map(|(at, entry)| (folded(entry.path.name()), at)).collect(),
+            )
+        };
+        let mut known = self.by_folded_name.lock().unwrap_or_else(PoisonError::into_inner);
+        let positions = Arc::clone(known.entry(folder.clone()).or_insert_with(index));
+        drop(known);
+        positions.get(&folded(name)).map(|&at| &listing[at])
+    }
+
+    pub(super) fn read_folder(&self, folder: &FilePath) -> Found {
         let unreadable = |error: io::Error| match error.kind() {
             ErrorKind::NotFound | ErrorKind::NotADirectory => {
                 ScanError::Missing { path: folder.clone(), similar: None }
@@ -134,6 +188,10 @@ impl Scan {
 
     /// Finds a path name by name, so that a wrong letter case is an error on every file system.
     pub fn find(&self, typed: &FilePath) -> Result<Entry, ScanError> {
+        self.follow(typed, true)
+    }
+
+    fn follow(&self, typed: &FilePath, suggests: bool) -> Result<Entry, ScanError> {
         let start = FilePath::new(if typed.is_absolute() { "/" } else { "" });
         let mut found = Entry { path: start, kind: EntryKind::Folder, symlink: false };
         let mut wrong_case = false;
@@ -147,18 +205,15 @@ impl Scan {
                 ScanError::Missing { .. } => missing(None),
                 other => other,
             })?;
-            let exact =
-                listing.binary_search_by(|entry| entry.path.name().cmp(name)).ok().map(|at| &listing[at]);
-            let same =
-                exact.or_else(|| listing.iter().find(|entry| composed(entry.path.name()) == composed(name)));
-            let folded = |name: &str| composed(name).to_lowercase();
-            let alike =
-                same.or_else(|| listing.iter().find(|entry| folded(entry.path.name()) == folded(name)));
-            let Some(entry) = alike else {
-                let similar = nearest(name, listing.iter().map(|entry| entry.path.name()));
+            let Some(entry) = self.entry_named(&found.path, &listing, name) else {
+                let similar = if suggests {
+                    nearest(name, listing.iter().map(|entry| entry.path.name()))
+                } else {
+                    None
+                };
                 return Err(missing(similar.map(|name| found.path.child(name))));
             };
-            wrong_case |= same.is_none();
+            wrong_case |= composed(entry.path.name()) != composed(name);
             found = entry.clone();
         }
         match found.kind {
@@ -179,12 +234,7 @@ impl Scan {
                 continue;
             }
             let listing = self.list(&found.path).ok()?;
-            let exact =
-                listing.binary_search_by(|entry| entry.path.name().cmp(name)).ok().map(|at| &listing[at]);
-            let alike = |other: &str| {
-                other.eq_ignore_ascii_case(name) || (!name.is_ascii() && composed(other) == composed(name))
-            };
-            found = exact.or_else(|| listing.iter().find(|entry| alike(entry.path.name())))?.clone();
+            found = self.entry_named(&found.path, &listing, name)?.clone();
         }
         found.is_usable().then_some(found)
     }
@@ -206,7 +256,7 @@ impl Scan {
 
     /// Like [`Self::find`], for a path that need not exist.
     pub fn find_optional(&self, typed: &FilePath) -> Result<Option<Entry>, ScanError> {
-        match self.find(typed) {
+        match self.follow(typed, false) {
             Ok(entry) => Ok(Some(entry)),
             Err(ScanError::Missing { .. } | ScanError::Unusable { .. }) => Ok(None),
             Err(other) => Err(other),
@@ -229,6 +279,15 @@ impl Scan {
     /// Every file below a folder, hidden ones and the insides of catalogs too: what a copy of the
     /// folder would hold, except what forge itself writes. A file gives itself.
     pub fn everything_in(&self, entry: &Entry) -> Found {
+        self.files_in(entry, &[])
+    }
+
+    /// The same without the folders that SwiftPM and Xcode fill, which differ on every machine.
+    pub fn users_files_in(&self, entry: &Entry) -> Found {
+        self.files_in(entry, &[".build", ".swiftpm", "xcuserdata"])
+    }
+
+    fn files_in(&self, entry: &Entry, skipped: &[&str]) -> Found {
         let mut files = Vec::new();
         if entry.kind != EntryKind::Folder {
             return Ok(vec![entry.clone()]);
@@ -237,7 +296,7 @@ impl Scan {
             if entry.kind == EntryKind::File {
                 files.push(entry.clone());
             }
-            !self.is_forges_own(entry)
+            !self.is_forges_own(entry) && !skipped.contains(&entry.path.name())
         })?;
         Ok(files)
     }
@@ -326,6 +385,11 @@ impl Scan {
         real(&link.path)
             .is_none_or(|target| open.any(|folder| real(folder).is_some_and(|f| f.starts_with(&target))))
     }
+}
+
+/// A name as a volume that ignores letter case compares it.
+pub fn folded(name: &str) -> String {
+    composed(name).to_lowercase()
 }
 
 fn is_xcode_bundle(name: &str) -> bool {

@@ -1,5 +1,6 @@
 //! `forge cache` and its subcommands.
 
+mod guard;
 mod prune;
 mod push;
 mod status;
@@ -40,6 +41,7 @@ enum Command {
     Push(push::Args),
     Prune(prune::Args),
     Verify(verify::Args),
+    Guard(guard::Args),
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
@@ -55,6 +57,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
         Command::Push(args) => push::run(global, args),
         Command::Prune(args) => prune::run(global, args),
         Command::Verify(args) => verify::run(global, args),
+        Command::Guard(args) => guard::run(global, args),
     }
 }
 

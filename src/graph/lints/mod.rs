@@ -18,5 +18,6 @@ pub fn lint(graph: &Graph, order: &[NodeId], linking: &Linking, diagnostics: &mu
         edges::lint(graph, id, target, linking, diagnostics);
     }
     targets::clashing_products(graph, diagnostics);
+    super::refuse_unspellable_paths(graph, diagnostics);
     static_code::linked_twice(graph, order, linking, diagnostics);
 }

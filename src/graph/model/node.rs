@@ -1,5 +1,7 @@
 //! The things that can be depended on, and the edges between them.
 
+use std::sync::Arc;
+
 use super::{NodeId, PlatformSet, Product, ProjectId, Target};
 use crate::base::diagnostic::Location;
 use crate::base::path::FilePath;
@@ -327,9 +329,10 @@ impl PackageProductKind {
 
 #[derive(Clone, Debug, Default)]
 pub struct PackageState {
-    /// Identity and revision of every pin in `Package.resolved`, sorted.
-    pub pins: Vec<(String, String)>,
-    pub files: Vec<FilePath>,
+    /// Identity and revision of every pin in `Package.resolved`, sorted. Empty if it uses no remote package.
+    pub pins: Arc<[(String, String)]>,
+    /// The folder and the files of each local package that it uses, sorted.
+    pub local: Vec<(FilePath, Arc<[FilePath]>)>,
 }
 
 /// These are not in the SDK proper, but in the platform's developer folder.

@@ -1,6 +1,6 @@
 //! The settings that Xcode defines, as far as they follow from the manifest.
 
-use crate::graph::{Platform, Product, Target};
+use crate::graph::{Platform, PlatformSet, Product, Target};
 
 /// The names of the project's folder.
 pub const SOURCE_ROOTS: [&str; 3] = ["SRCROOT", "SOURCE_ROOT", "PROJECT_DIR"];
@@ -13,6 +13,14 @@ pub struct Sdk {
 }
 
 impl Sdk {
+    pub fn named(name: &str) -> Option<Self> {
+        // Catalyst builds with the Mac's SDK, which on its own means macOS.
+        let platforms = PlatformSet::ALL.iter().filter(|&platform| platform != Platform::MacCatalyst);
+        let mut all =
+            platforms.flat_map(|platform| platform.sdks().iter().map(move |&name| Self { platform, name }));
+        all.find(|sdk| sdk.name == name)
+    }
+
     pub fn all_of(target: &Target) -> impl Iterator<Item = Self> {
         let platforms = target.platforms.keys();
         platforms.flat_map(|&platform| platform.sdks().iter().map(move |&name| Self { platform, name }))
@@ -80,7 +88,7 @@ pub fn of_sdk(name: &str, sdk: impl Fn() -> Option<Sdk>) -> Option<&'static str>
 
 /// Whether the setting names a folder inside Xcode, the system or the derived data.
 pub fn is_folder_of_xcode(setting: &str) -> bool {
-    const NAMES: [&str; 22] = [
+    const NAMES: &[&str] = &[
         "BUILD_DIR",
         "BUILD_ROOT",
         "BUILT_PRODUCTS_DIR",
@@ -102,9 +110,42 @@ pub fn is_folder_of_xcode(setting: &str) -> bool {
         "SHARED_PRECOMPS_DIR",
         "SYMROOT",
         "TARGET_BUILD_DIR",
+        "TEST_FRAMEWORK_SEARCH_PATHS",
+        "TEST_LIBRARY_SEARCH_PATHS",
         "TOOLCHAIN_DIR",
     ];
     const FAMILIES: [&str; 6] = ["DERIVED_", "DEVELOPER_", "LOCAL_", "OBJECT_FILE_DIR", "SYSTEM_", "TEMP_"];
     let is_folder = setting.contains("_DIR") || setting.ends_with("_ROOT");
     NAMES.contains(&setting) || (is_folder && FAMILIES.iter().any(|family| setting.contains(family)))
+}
+
+/// Whether Xcode gives the setting one of a few short values, none with a slash, that only a build knows.
+pub fn is_word_of_xcode(setting: &str) -> bool {
+    const NAMES: [&str; 16] = [
+        "ACTION",
+        "ARCHS",
+        "CURRENT_ARCH",
+        "CURRENT_VARIANT",
+        "DEPLOYMENT_TARGET_SETTING_NAME",
+        "EFFECTIVE_PLATFORM_SUFFIX",
+        "HOST_ARCH",
+        "MACH_O_TYPE",
+        "PLATFORM_DISPLAY_NAME",
+        "PLATFORM_FAMILY_NAME",
+        "PLATFORM_PREFERRED_ARCH",
+        "PRODUCT_TYPE",
+        "SDK_NAME",
+        "SWIFT_VERSION",
+        "arch",
+        "variant",
+    ];
+    const FAMILIES: [&str; 6] = [
+        "ARCHS_STANDARD",
+        "LLVM_TARGET_TRIPLE_",
+        "MAC_OS_X_VERSION_",
+        "NATIVE_ARCH",
+        "SDK_VERSION",
+        "XCODE_VERSION_",
+    ];
+    NAMES.contains(&setting) || FAMILIES.iter().any(|family| setting.starts_with(family))
 }

@@ -105,7 +105,12 @@ impl<'a> Evaluator<'a> {
         self.upper.sets(name) || self.lower.sets(name)
     }
 
-    /// Whether the target's own settings or xcconfig do.
+    /// Whether the user sets `name` under a condition, at any level.
+    pub fn has_conditions(&self, name: &str) -> bool {
+        self.upper.has_conditions(name) || self.lower.has_conditions(name)
+    }
+
+    /// Whether the target's own settings or xcconfig set `name`.
     pub fn is_set_by_target(&self, name: &str) -> bool {
         self.upper.sets(name)
     }
@@ -191,7 +196,9 @@ impl<'a> Evaluator<'a> {
     fn for_each_sdk<T: PartialEq>(&self, work: impl Fn(&Run) -> Vec<T>) -> Vec<T> {
         let all = self.target.filter(|_| !self.skips_conditions).into_iter().flat_map(Sdk::all_of);
         let mut sdks = all.filter(|sdk| self.only_sdk.is_none_or(|only| only == sdk.name));
-        let first = Run::new(self, sdks.next());
+        // Settings that belong to no target may still be asked about one SDK.
+        let asked = || Sdk::named(self.only_sdk.filter(|_| self.target.is_none() && !self.skips_conditions)?);
+        let first = Run::new(self, sdks.next().or_else(asked));
         let mut results = vec![work(&first)];
         // Most settings are the same for every SDK, and then once is enough.
         if first.used_sdk.get() {

@@ -24,6 +24,33 @@ pub fn first_reference(text: &str) -> Option<Reference<'_>> {
     None
 }
 
+/// The name in a reference, with `*` for each part that another reference supplies.
+pub fn name_pattern(inner: &str) -> String {
+    let (mut name, mut pattern) = (name_and_operators(inner).0, String::new());
+    while let Some(reference) = first_reference(name) {
+        pattern += reference.before;
+        pattern.push('*');
+        name = reference.after;
+    }
+    pattern + name
+}
+
+/// The [`name_pattern`] of every reference in a text, nested ones included.
+pub fn referenced_names(text: &str) -> Vec<String> {
+    let (mut names, mut texts) = (Vec::new(), vec![text]);
+    while let Some(text) = texts.pop() {
+        match first_reference(text) {
+            Some(reference) => {
+                names.push(name_pattern(reference.inner));
+                texts.extend([reference.inner, reference.after]);
+            }
+            // A bracket that never closes hides nothing behind it.
+            None => texts.extend(text.split_once("$(").or(text.split_once("${")).map(|(_, rest)| rest)),
+        }
+    }
+    names
+}
+
 fn closing_bracket(text: &str) -> Option<usize> {
     let mut open = 1;
     for (at, character) in text.char_indices() {

@@ -63,6 +63,36 @@ impl Value {
         })
     }
 
+    /// The same value, with `replacement` wherever `reference` was left unknown.
+    pub fn with(&self, reference: &str, replacement: &Self) -> Self {
+        let mut value = Self::default();
+        for part in &self.0 {
+            match part {
+                Part::Unknown(unknown) if unknown == reference => value.append(replacement),
+                Part::Text(text) => value.push_text(text),
+                other => value.0.push(other.clone()),
+            }
+        }
+        value
+    }
+
+    /// The reference, if the value is nothing but one that only Xcode can expand.
+    pub fn as_unknown(&self) -> Option<&str> {
+        match &self.0[..] {
+            [Part::Unknown(reference)] => Some(reference),
+            _ => None,
+        }
+    }
+
+    /// Whether what is known of it has a folder in it.
+    pub fn looks_like_path(&self) -> bool {
+        self.0.iter().any(|part| match part {
+            Part::Text(text) => text.contains('/'),
+            Part::SourceRoot => true,
+            Part::Unknown(_) => false,
+        })
+    }
+
     /// The known text that the value starts with.
     pub fn start(&self) -> &str {
         match self.0.first() {

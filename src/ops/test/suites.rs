@@ -66,12 +66,13 @@ impl Suites {
         let platforms = |id: NodeId| graph[id].target().map_or(PlatformSet::NONE, Target::platform_set);
         let runners =
             runners(tests.iter().flat_map(|&id| platforms(id).iter()).collect(), arguments, build_only)?;
-        let unpinned = rests_on_unpinned_package(graph, &workspace.order);
+        let mut uncovered = rests_on_unpinned_package(graph, &workspace.order);
+        uncovered.extend(hashes.incomplete(graph, &workspace.order).iter());
         let mut all = Vec::new();
         for (index, runner) in runners.iter().enumerate() {
             for &target in tests.iter().filter(|&&id| platforms(id).contains(runner.platform)) {
                 let name = graph[target].name.clone();
-                let is_covered = !unpinned.contains(target) && !arguments.reads_unhashed_file;
+                let is_covered = !uncovered.contains(target) && !arguments.reads_unhashed_file;
                 let has_key = is_covered && arguments.extent(&name) == Extent::Whole;
                 let key = if has_key { Some(key(&hashes[target], runner, arguments)) } else { None };
                 all.push(Suite { target, name, runner: index, key, status: Status::Due });

@@ -92,11 +92,12 @@ impl<'a> Warming<'a> {
             |&id: &NodeId| graph[id].is_cacheable() && (asked_for.is_empty() || reached.contains(id));
         let kept = graph.reachable(graph.ids().filter(in_scope));
         let request = Request { profile, origin, configuration, focused: Vec::new(), kept };
-        let selection = Selection::before_lookup(&workspace, request);
+        let mut selection = Selection::before_lookup(&workspace, request);
         asked_for.extend(selection.permissions.ids_where(|permission| *permission == Permission::Listed));
 
-        let mut plan = Plan::new(graph, &selection.verdicts);
-        let hashes = workspace.hash(&plan.wanted(), &selection.configuration)?;
+        let hashes = workspace.hash(&selection.verdicts.candidates(), &selection.configuration)?;
+        selection.hold_back_unknown_paths(&workspace, &hashes);
+        let mut plan = Plan::new(&workspace.graph, &selection.verdicts);
         for (id, verdict) in cache.look_up(&workspace, &plan.wanted(), &hashes, reporter)? {
             if let Verdict::Binary(entry) = verdict {
                 plan.set(id, WarmState::Stored(entry));
@@ -114,8 +115,13 @@ impl<'a> Warming<'a> {
         let mut notes = Vec::new();
         for id in ids {
             let Verdict::Source(reason) = &self.selection.verdicts[id] else { continue };
-            let surprises =
-                matches!(reason, Reason::PerPlatform | Reason::WritesOutside | Reason::Unpinned(_));
+            let surprises = matches!(
+                reason,
+                Reason::PerPlatform
+                    | Reason::WritesOutside
+                    | Reason::Unpinned(_)
+                    | Reason::UnknownPath { .. }
+            );
             if surprises || self.asked_for.contains(&id) {
                 let why = reason.describe(graph, id, &self.selection.profile);
                 notes.push(Diagnostic::note(format!("{} is not warmed: {why}", graph[id].name)));

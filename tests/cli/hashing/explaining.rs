@@ -67,6 +67,28 @@ fn a_snapshot_of_version_1_still_opens() {
 }
 
 #[test]
+fn a_snapshot_of_an_earlier_cache_version_names_that_as_the_cause() {
+    let shop = Sandbox::fixture("shop");
+    shop.forge(&["hash", "cache", "--save", "../old.json"]).succeeds();
+    let mut old: serde_json::Value = serde_json::from_str(&shop.read("../old.json")).unwrap();
+    for node in old["nodes"].as_object_mut().unwrap().values_mut() {
+        node["hash"] = "0".repeat(64).into();
+        for field in node["fields"].as_array_mut().unwrap() {
+            // Earlier versions spelled other fields in their own way.
+            if field["section"] == "environment" {
+                field["value"] = "0".into();
+            }
+        }
+    }
+    shop.write("../old.json", old.to_string());
+    let diff = shop.forge(&["hash", "diff", "../old.json"]).succeeds().stdout;
+    assert!(
+        diff.starts_with("environment cache version changed: 0 -> ") && !diff.contains("toolchain"),
+        "{diff}"
+    );
+}
+
+#[test]
 fn other_files_are_no_snapshots() {
     let sandbox = Sandbox::empty();
     sandbox.write("other.json", "{}");

@@ -33,6 +33,7 @@ fn manifest(keys: &str) -> String {
 fn every_key_that_reaches_the_product_gives_another_hash() {
     let sandbox = Sandbox::new("", &FILES);
     sandbox.write("Kit.modulemap", "module Kit {}");
+    sandbox.write("Kit.xcconfig", "A = 1");
     let variants = [
         "",
         r#"product = "static-framework""#,
@@ -144,7 +145,7 @@ fn files_that_no_phase_lists_are_found() {
         sandbox.write("Config/Top.xcconfig", "#include? \"Config/Local\"\n");
         sandbox.write("Shared/outer.h", "#include \"inner.inc\"\n#include \"outer.h\"\n");
         let expected = if file.starts_with("Other") { &["Kit", "Other"][..] } else { &["Kit"] };
-        assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.append(file, "// edited\n")), expected, "{file}");
+        assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.append(file, "EDITED = 1\n")), expected, "{file}");
     }
 }
 

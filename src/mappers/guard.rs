@@ -1,0 +1,106 @@
+//! The target that checks a workspace's binaries at the start of every build.
+//!
+//! It has a project of its own. No setting of the user's reaches it there, and Xcode's script sandbox,
+//! which closes a project's folder to its scripts, leaves the checkout open.
+
+use crate::base::path::FilePath;
+use crate::base::{derived, state};
+use crate::graph::{
+    Graph, Node, NodeId, NodeKind, PlatformSet, Product, Project, Script, ScriptBody, Target, Use, When,
+};
+
+const NAME: &str = "ForgeGuard";
+const RECORD: &str = "forge-guard.json";
+/// In the state folder. It holds the path of the forge that generated the workspace.
+pub const PROGRAM_FILE: &str = "guard-program-v1";
+
+/// Exit code 2 is that of a forge too old to know the command.
+const SCRIPT: &str = r#"case "${ACTION:-}" in indexbuild) exit 0 ;; esac
+if [ "${INDEX_ENABLE_BUILD_ARENA:-}" = YES ] || [ "${ENABLE_PREVIEWS:-}" = YES ]; then exit 0; fi
+cd "${SRCROOT%/*/*}" || exit 1
+
+# Xcode's PATH is not the shell's.
+PATH="$PATH:/opt/homebrew/bin:/usr/local/bin:${HOME:-}/.cargo/bin:${HOME:-}/.local/bin"
+forge=$(cat PROGRAM_FILE 2>/dev/null) || forge=
+[ -x "$forge" ] || forge=$(command -v forge) || forge=
+if [ -z "$forge" ]; then
+  echo "warning: forge cannot be found, so the cached binaries were not checked. Install forge and generate again."
+  exit 0
+fi
+
+set -- cache guard --configuration="$CONFIGURATION"
+case "${ACTION:-}" in install | archive) set -- "$@" --archive ;; esac
+"$forge" "$@"
+code=$?
+if [ $code = 2 ]; then
+  echo "warning: $forge is too old to check the cached binaries. Update forge and generate again."
+  exit 0
+fi
+exit $code
+"#;
+
+fn project() -> Project {
+    Project::new(NAME.into(), FilePath::new(derived::FOLDER).child(NAME))
+}
+
+/// The file that says which binaries the workspace uses. It comes and goes with the guard's project.
+pub fn record_path() -> FilePath {
+    project().bundle().child(RECORD)
+}
+
+/// Runs `render` on a mapped graph in which every target waits for the guard, and leaves the graph as it was.
+pub fn with_guard<T>(graph: &mut Graph, render: impl FnOnce(&mut Graph) -> T) -> T {
+    let waiting: Vec<NodeId> =
+        graph.targets().map(|(id, _)| id).filter(|&id| graph[id].is_in_project()).collect();
+    let guard = add_target(graph);
+    for &id in &waiting {
+        if let Some(target) = graph[id].target_mut() {
+            target.mapped.wiring.prerequisites.push(Use {
+                node: guard,
+                platforms: PlatformSet::ALL,
+                weak: false,
+            });
+        }
+    }
+    let rendered = render(graph);
+    for &id in &waiting {
+        if let Some(target) = graph[id].target_mut() {
+            target.mapped.wiring.prerequisites.pop();
+        }
+    }
+    graph.nodes.pop();
+    graph.projects.pop();
+    rendered
+}
+
+fn add_target(graph: &mut Graph) -> NodeId {
+    let project = graph.add_project(project());
+    let mut name = NAME.to_owned();
+    while graph.nodes.iter().any(|node| node.name.eq_ignore_ascii_case(&name)) {
+        name.push('_');
+    }
+    // With no platforms it follows the destination.
+    let mut target = Target::new(project, Product::Aggregate, name.clone());
+    for (key, value) in [("ENABLE_USER_SCRIPT_SANDBOXING", "NO"), ("INDEX_DISABLE_SCRIPT_EXECUTION", "YES")] {
+        target.settings.base.insert(key.into(), value.into());
+    }
+    target.scripts.push(Script {
+        name: "Check Cached Binaries".into(),
+        when: When::Pre,
+        body: ScriptBody::Inline(
+            SCRIPT.replace("PROGRAM_FILE", &format!("{}/{PROGRAM_FILE}", state::FOLDER)),
+        ),
+        shell: "/bin/sh".into(),
+        // For a sandbox that the command line turns on.
+        inputs: vec![graph.setting_path(project, &record_path())],
+        // With no outputs, nothing that waits for it is out of date because it ran.
+        outputs: Vec::new(),
+        input_file_lists: Vec::new(),
+        output_file_lists: Vec::new(),
+        dependency_file: None,
+        install_only: false,
+        always_run: true,
+        show_environment: false,
+    });
+    graph.add(Node::new(name, NodeKind::Target(Box::new(target))))
+}

@@ -1,0 +1,21 @@
+//! A list of paths with 32 bytes each, in a form that is quick to save and to read.
+
+pub type Row<'a> = (&'a str, &'a [u8; 32]);
+
+pub fn push(table: &mut Vec<u8>, (path, value): Row) {
+    table.extend_from_slice(&(path.len() as u32).to_le_bytes());
+    table.extend_from_slice(path.as_bytes());
+    table.extend_from_slice(value);
+}
+
+/// `None` if the bytes are no table.
+pub fn rows(mut table: &[u8]) -> Option<Vec<Row<'_>>> {
+    let mut rows = Vec::new();
+    while let Some((length, rest)) = table.split_first_chunk() {
+        let (path, rest) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+        let (value, rest) = rest.split_first_chunk()?;
+        rows.push((str::from_utf8(path).ok()?, value));
+        table = rest;
+    }
+    table.is_empty().then_some(rows)
+}
