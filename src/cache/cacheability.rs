@@ -54,7 +54,7 @@ pub fn differs_by_destination(graph: &Graph, id: NodeId, target: &Target) -> boo
     // These differ even between a device and its simulator.
     if files.any(|path| matches!(path.extension(), "metal" | "rkassets"))
         || target.has_code()
-        || !target.scripts.is_empty()
+        || target.all_scripts().next().is_some()
         || target.copy_files.iter().any(|phase| !phase.products.is_empty())
         || graph.settings_in_each(id).any(|settings| chooses_files_by_sdk(&settings, target))
     {
@@ -81,6 +81,27 @@ fn chooses_files_by_sdk(settings: &Evaluator, target: &Target) -> bool {
     differs("EXCLUDED_SOURCE_FILE_NAMES") || differs("INCLUDED_SOURCE_FILE_NAMES")
 }
 
+/// Whether the target merges libraries or can be merged. Xcode merges only what it builds.
+pub fn takes_part_in_merging(graph: &Graph, id: NodeId) -> bool {
+    graph.settings_in_each(id).any(|settings| {
+        let may_be_on = |name| settings.is_set(name) && settings.flag(name, false) != Some(false);
+        may_be_on("MERGEABLE_LIBRARY")
+            || may_be_on("MAKE_MERGEABLE")
+            || merges_other_than(&settings, &["", "none"])
+    })
+}
+
+/// Whether Xcode may make the target's direct dynamic dependencies mergeable.
+pub fn merges_dependencies(graph: &Graph, id: NodeId) -> bool {
+    graph.settings_in_each(id).any(|settings| merges_other_than(&settings, &["", "none", "manual"]))
+}
+
+fn merges_other_than(settings: &Evaluator, kinds: &[&str]) -> bool {
+    const NAME: &str = "MERGED_BINARY_TYPE";
+    settings.is_set(NAME)
+        && settings.values(NAME).iter().any(|it| it.known().is_none_or(|kind| !kinds.contains(&kind)))
+}
+
 /// Whether a phase puts files where others find them, and where no entry would.
 pub fn writes_outside(graph: &Graph, id: NodeId, target: &Target) -> bool {
     let copies_out = |phase: &CopyFiles| {
@@ -92,7 +113,7 @@ pub fn writes_outside(graph: &Graph, id: NodeId, target: &Target) -> bool {
         return true;
     }
     for output in
-        target.scripts.iter().filter(|script| !script.install_only).flat_map(|script| &script.outputs)
+        target.all_scripts().filter(|script| !script.install_only).flat_map(|script| &script.outputs)
     {
         for settings in graph.settings_in_each(id) {
             if settings.expand(output).iter().any(|value| is_for_others(&settings, target, value)) {

@@ -4,7 +4,9 @@ use super::profile::Permission;
 use super::store::Entry;
 use super::{artifact, cacheability};
 use crate::graph::export::Status;
-use crate::graph::{Graph, Linking, NodeId, NodeKind, NodeMap, NodeSet, Presence, Product};
+use crate::graph::{
+    Graph, Link, Linking, NodeId, NodeKind, NodeMap, NodeSet, Presence, Product, ProductKind,
+};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -54,6 +56,12 @@ pub enum Reason {
     PerPlatform,
     /// A phase writes outside its product.
     WritesOutside,
+    /// This target has it built first without linking it, and may look for it in the products folder.
+    BuiltFirst(NodeId),
+    /// It is a mergeable library, or merges others.
+    Mergeable,
+    /// It is dynamic and links this product of a package that Xcode resolves.
+    LinksXcodePackage(NodeId),
     /// One of its paths holds a reference that forge cannot evaluate, so no hash covers what it leads to.
     UnknownPath {
         source: String,
@@ -77,6 +85,9 @@ impl Reason {
             Self::BesideTool(_) => "beside-tool",
             Self::PerPlatform => "per-platform-bundle",
             Self::WritesOutside => "writes-outside-product",
+            Self::BuiltFirst(_) => "built-first",
+            Self::Mergeable => "mergeable",
+            Self::LinksXcodePackage(_) => "links-xcode-package",
             Self::UnknownPath { .. } => "unknown-path",
         }
     }
@@ -111,6 +122,17 @@ impl Reason {
             }
             Self::UnknownPath { source, reference } => format!(
                 "forge cannot tell which files $({reference}) in {source} leads to; define it in the manifest or an xcconfig"
+            ),
+            Self::BuiltFirst(other) => format!(
+                "{} needs it built first, and no binary would be put in the products folder",
+                graph[*other].name
+            ),
+            Self::Mergeable => {
+                "it takes part in merging libraries, and Xcode merges only what it builds".to_owned()
+            }
+            Self::LinksXcodePackage(product) => format!(
+                "it links {}, and Xcode passes a package's resources and modules on only through targets that it builds; make it static, or have forge install the package",
+                graph[*product].name
             ),
             Self::PerPlatform => {
                 "Xcode builds this bundle differently for each platform or simulator, and the cache holds one"
@@ -154,8 +176,42 @@ impl Verdicts {
                 verdicts.hold_back(bundle, Reason::BesideTool(tool));
             }
         }
+        verdicts.hold_back_what_xcode_must_build(graph, linking, policy);
         verdicts.settle(graph, order);
         verdicts
+    }
+
+    fn hold_back_what_xcode_must_build(&mut self, graph: &Graph, linking: &Linking, policy: &Policy) {
+        for (id, target) in graph.targets().filter(|(id, _)| policy.kept.contains(*id)) {
+            let edges = || graph[id].dependencies.iter();
+            for edge in edges().filter(|edge| edge.link == Link::BuildOnly) {
+                self.hold_back(edge.to, Reason::BuiltFirst(id));
+            }
+            let is_dynamic_candidate = |id: &NodeId| {
+                self.0[*id] == Verdict::Candidate
+                    && graph[*id].product().is_some_and(|it| it.kind() == ProductKind::DynamicCode)
+            };
+            let mut merged: Vec<NodeId> = edges().map(|edge| edge.to).filter(is_dynamic_candidate).collect();
+            if !merged.is_empty() && !cacheability::merges_dependencies(graph, id) {
+                merged.clear();
+            }
+            merged.extend(
+                Some(id)
+                    .filter(is_dynamic_candidate)
+                    .filter(|&id| cacheability::takes_part_in_merging(graph, id)),
+            );
+            for id in merged {
+                self.hold_back(id, Reason::Mergeable);
+            }
+            // One that nothing pins is left to the rule that says so.
+            let is_pinned_package = |id: &NodeId| matches!(&graph[*id].kind, NodeKind::Package(product) if product.state.is_some());
+            if target.product.kind() == ProductKind::DynamicCode
+                && let Some(product) =
+                    linking.parts[id].links.iter().map(|used| used.node).find(is_pinned_package)
+            {
+                self.hold_back(id, Reason::LinksXcodePackage(product));
+            }
+        }
     }
 
     pub fn candidates(&self) -> Vec<NodeId> {

@@ -68,8 +68,11 @@ impl<'a> Recorder<'a> {
             let name = self.name(path);
             self.record.text(section, &name, "pinned");
         } else if let Some(state) = self.state_of_output(path) {
-            let name = self.name(path);
-            self.record.text(section, &name, state);
+            // A header that is only shown in the navigator builds the same whether a glob found it or not.
+            if !(section == "header" && self.reproducible.contains(path)) {
+                let name = self.name(path);
+                self.record.text(section, &name, state);
+            }
         } else if !self.single_file(section, path)? {
             let name = self.name(path);
             self.record.text(section, &name, "folder");

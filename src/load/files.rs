@@ -5,7 +5,7 @@ use crate::base::path::{FilePath, composed};
 use crate::base::sorted;
 use crate::graph::{Inputs, ScriptBody};
 use crate::manifest::{InputSpec, Text};
-use crate::scan::{Entry, EntryKind, Pattern, Scan, ScanError};
+use crate::scan::{Entry, EntryKind, Exclusions, Pattern, Scan, ScanError};
 
 pub struct Files<'a> {
     pub scan: &'a Scan,
@@ -95,7 +95,7 @@ impl<'a> Files<'a> {
         self.diagnostics.ok(Pattern::new(&folder, rest).map_err(invalid))
     }
 
-    pub fn exclusions<'t>(&mut self, texts: impl IntoIterator<Item = &'t Text>) -> Vec<Pattern> {
+    pub fn exclusions<'t>(&mut self, texts: impl IntoIterator<Item = &'t Text>) -> Exclusions {
         let patterns = texts.into_iter().filter(|text| text.value.starts_with('!'));
         patterns.filter_map(|text| self.exclusion(text)).collect()
     }
@@ -112,7 +112,7 @@ impl<'a> Files<'a> {
     pub fn select(
         &mut self,
         text: &Text,
-        exclusions: &[Pattern],
+        exclusions: &Exclusions,
         wanted: impl Fn(&FilePath) -> bool,
     ) -> Vec<FilePath> {
         let pattern = (!text.value.starts_with('!')).then(|| self.pattern(text)).flatten();
@@ -133,7 +133,7 @@ impl<'a> Files<'a> {
             self.report(warning.at(&text.at));
         }
         if !exclusions.is_empty() {
-            paths.retain(|path| !exclusions.iter().any(|exclusion| exclusion.covers(path)));
+            paths.retain(|path| !exclusions.covers(path));
         }
         paths
     }
@@ -161,12 +161,14 @@ impl<'a> Files<'a> {
                     let found = folder.and_then(|folder| self.check(text, self.scan.everything_in(&folder)));
                     inputs.files.extend(found.into_iter().flatten().map(|entry| entry.path));
                 }
-                Some(("glob", text)) => inputs.files.extend(self.select(text, &[], |_| true)),
+                Some(("glob", text)) => {
+                    inputs.files.extend(self.select(text, &Exclusions::default(), |_| true))
+                }
                 Some((_, text)) => inputs.scripts.push(text.value.clone()),
                 None => {}
             }
         }
-        inputs.files.retain(|path| !exclusions.iter().any(|exclusion| exclusion.covers(path)));
+        inputs.files.retain(|path| !exclusions.covers(path));
         Inputs { files: sorted(inputs.files), scripts: sorted(inputs.scripts), ..inputs }
     }
 

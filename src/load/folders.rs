@@ -10,6 +10,7 @@ use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::graph::{BuildableFolder, Evaluator, Graph, Target, Visibility};
 use crate::manifest::{BuildableFolderSpec, Text};
+use crate::scan::Exclusions;
 use crate::scan::{EntryKind, Pattern, Scan};
 
 pub fn add_buildable_folders(
@@ -58,7 +59,7 @@ fn buildable_folder(
     let path = outer.directory(path_text)?;
     let mut files = Files::new(outer.scan, &path, outer.diagnostics);
     let found = files.check(path_text, files.scan.glob(&Pattern::literal(path.clone())))?;
-    let exclusions: Vec<Pattern> = exclude.iter().filter_map(|text| files.exclusion(text)).collect();
+    let exclusions: Exclusions = exclude.iter().filter_map(|text| files.exclusion(text)).collect();
     // Xcode lists a folder before any script runs, so a generated file stays an entry of its own.
     let sources = target.sources.iter().filter(|it| it.is_generated()).map(|it| &it.path);
     let resources = target.resources.iter().filter(|it| it.is_generated()).map(|it| &it.path);
@@ -68,7 +69,7 @@ fn buildable_folder(
         is_build_input(target, file)
             || plists.contains(file)
             || generated.contains(file)
-            || exclusions.iter().any(|out| out.covers(file))
+            || exclusions.covers(file)
     };
     let (excluded, members): (Vec<_>, Vec<_>) =
         sorted(found.into_iter().map(|entry| entry.path)).into_iter().partition(is_excluded);

@@ -148,8 +148,7 @@ fn member_folders(scan: &Scan, members: &[Text], diagnostics: &mut Diagnostics) 
             files
                 .report(Diagnostic::error("a member must be a folder below the workspace root").at(&text.at));
         } else {
-            folders
-                .extend(found.into_iter().filter(|folder| !exclusions.iter().any(|out| out.covers(folder))));
+            folders.extend(found.into_iter().filter(|folder| !exclusions.covers(folder)));
         }
     }
     folders.sort();

@@ -11,7 +11,7 @@ use crate::graph::{
     FileOptions, Header, ModelVersions, PlatformSet, Resource, Source, Target, Visibility, in_build_folder,
 };
 use crate::manifest::{ResourceSpec, SourceSpec, Text};
-use crate::scan::{self, Pattern};
+use crate::scan;
 
 /// Fills in the sources, and gives the headers that lie among them.
 pub fn sources(target: &mut Target, specs: &[Located<SourceSpec>], files: &mut Files) -> Vec<Header> {
@@ -56,7 +56,7 @@ pub fn resources(
     files: &mut Files,
     wanted: impl Fn(&FilePath) -> bool,
 ) -> Vec<Resource> {
-    let exclusions: Vec<Pattern> = files.exclusions(specs.iter().filter_map(|spec| spec.value.glob.as_ref()));
+    let exclusions = files.exclusions(specs.iter().filter_map(|spec| spec.value.glob.as_ref()));
     let mut resources = Vec::new();
     for Located { value: ResourceSpec { glob, folder, generated, file_type, on_demand, platforms }, at } in
         specs

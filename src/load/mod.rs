@@ -15,6 +15,7 @@ mod projects;
 mod rules;
 mod schemes;
 mod target;
+mod unwritten;
 mod xcconfig;
 
 use rayon::prelude::*;

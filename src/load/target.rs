@@ -100,6 +100,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     target.copy_files = copy_files.iter().map(|phase| phases::copy_files(phase, files)).collect();
     target.scripts =
         scripts.iter().filter_map(|script| phases::script(script, graph, &target, files)).collect();
+    super::unwritten::add_unwritten_files(graph, name, spec, &mut target, files);
     target.additional_files = files.list(additional_files, |_| true);
     target.hash_inputs = files.inputs(hash_inputs);
     if target.product.is_app() {

@@ -84,23 +84,15 @@ fn add_target(graph: &mut Graph) -> NodeId {
     for (key, value) in [("ENABLE_USER_SCRIPT_SANDBOXING", "NO"), ("INDEX_DISABLE_SCRIPT_EXECUTION", "YES")] {
         target.settings.base.insert(key.into(), value.into());
     }
+    let body =
+        ScriptBody::Inline(SCRIPT.replace("PROGRAM_FILE", &format!("{}/{PROGRAM_FILE}", state::FOLDER)));
+    // With no outputs, nothing that waits for it is out of date because it ran.
     target.scripts.push(Script {
-        name: "Check Cached Binaries".into(),
-        when: When::Pre,
-        body: ScriptBody::Inline(
-            SCRIPT.replace("PROGRAM_FILE", &format!("{}/{PROGRAM_FILE}", state::FOLDER)),
-        ),
-        shell: "/bin/sh".into(),
         // For a sandbox that the command line turns on.
         inputs: vec![graph.setting_path(project, &record_path())],
-        // With no outputs, nothing that waits for it is out of date because it ran.
-        outputs: Vec::new(),
-        input_file_lists: Vec::new(),
-        output_file_lists: Vec::new(),
-        dependency_file: None,
-        install_only: false,
         always_run: true,
         show_environment: false,
+        ..Script::new("Check Cached Binaries".into(), When::Pre, body)
     });
     graph.add(Node::new(name, NodeKind::Target(Box::new(target))))
 }

@@ -3,6 +3,7 @@
 mod binary;
 mod contents;
 mod core_data;
+mod exclusions;
 mod glob;
 mod includes;
 pub mod path_table;
@@ -13,6 +14,7 @@ mod walk;
 pub use binary::{XcFramework, linkage, read_binary, read_plist};
 pub use contents::{Content, Contents, Reader};
 pub use core_data::model_versions;
+pub use exclusions::Exclusions;
 pub use glob::Pattern;
 pub use includes::{Include, includes_in};
 pub use stamps::Stamps;

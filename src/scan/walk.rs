@@ -271,6 +271,17 @@ impl Scan {
         self.select(pattern, Wanted::Files)
     }
 
+    /// Whether [`Self::glob`] would give a file at `path`, if there were one.
+    pub fn would_select(pattern: &Pattern, path: &FilePath) -> bool {
+        path.below(pattern.base()).is_some_and(|relative| {
+            let is_skipped = |name: &str| name.starts_with('.') || name == "Derived";
+            let mut folders = relative.split('/').rev().skip(1);
+            pattern.matches_below_base(relative)
+                && !relative.split('/').any(is_skipped)
+                && !folders.any(is_opaque_folder)
+        })
+    }
+
     /// The folders that a pattern names.
     pub fn glob_folders(&self, pattern: &Pattern) -> Found {
         self.select(pattern, Wanted::Folders)

@@ -121,7 +121,7 @@ pub fn is_folder_of_xcode(setting: &str) -> bool {
 
 /// Whether Xcode gives the setting one of a few short values, none with a slash, that only a build knows.
 pub fn is_word_of_xcode(setting: &str) -> bool {
-    const NAMES: [&str; 16] = [
+    const NAMES: &[&str] = &[
         "ACTION",
         "ARCHS",
         "CURRENT_ARCH",
@@ -129,6 +129,9 @@ pub fn is_word_of_xcode(setting: &str) -> bool {
         "DEPLOYMENT_TARGET_SETTING_NAME",
         "EFFECTIVE_PLATFORM_SUFFIX",
         "HOST_ARCH",
+        "INPUT_FILE_BASE",
+        "INPUT_FILE_NAME",
+        "INPUT_FILE_SUFFIX",
         "MACH_O_TYPE",
         "PLATFORM_DISPLAY_NAME",
         "PLATFORM_FAMILY_NAME",

@@ -84,7 +84,7 @@ impl Recorder<'_> {
     fn files_in_places(&mut self, id: NodeId, target: &Target, places: &Places) -> Recorded {
         let context = self.context;
         let mut named = Named::in_settings(places, target)?;
-        if named.is_empty() && self.includers.is_empty() && target.scripts.is_empty() {
+        if named.is_empty() && self.includers.is_empty() && target.all_scripts().next().is_none() {
             return Ok(());
         }
         let dependencies = DependencyContext::of(context, id);

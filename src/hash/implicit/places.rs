@@ -94,6 +94,8 @@ impl<'a> Places<'a> {
                 Place::Unknown(reference) => match self.alternatives(&reference) {
                     // A word that is only an architecture or a version names no file.
                     _ if !is_path && value.as_unknown().is_some_and(is_word_of_xcode) => {}
+                    // The file that a build rule works on is among the sources.
+                    _ if value.as_unknown() == Some("INPUT_FILE_PATH") => {}
                     Some(all) if depth < MOST_REFERENCES => {
                         pending.extend(all.iter().map(|one| (value.with(&reference, one), depth + 1)));
                     }

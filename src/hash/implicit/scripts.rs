@@ -27,9 +27,9 @@ pub fn generated(context: &HashContext) -> NodeMap<Vec<FilePath>> {
                 .cloned()
                 .collect()
         }
-        NodeKind::Target(target) if !target.scripts.is_empty() => {
+        NodeKind::Target(target) if target.all_scripts().next().is_some() => {
             let settings = context.graph.settings(id, &context.request.configuration.name);
-            target.scripts.iter().flat_map(|script| outputs(context, script, &settings)).collect()
+            target.all_scripts().flat_map(|script| outputs(context, script, &settings)).collect()
         }
         _ => Vec::new(),
     };
@@ -43,7 +43,7 @@ pub fn reproducible_outputs(context: &HashContext, id: NodeId, target: &Target) 
     for script in &target.scripts {
         let declares_inputs = !(script.inputs.is_empty() && script.input_file_lists.is_empty());
         let reads_more = script.always_run || script.dependency_file.is_some();
-        if script.when != When::Pre || script.install_only || !declares_inputs || reads_more {
+        if script.when > When::AfterHeaders || script.install_only || !declares_inputs || reads_more {
             continue;
         }
         let settings = context.graph.settings(id, &context.request.configuration.name);
@@ -64,7 +64,7 @@ pub fn inputs(
 ) -> Result<Vec<FilePath>, Diagnostic> {
     let context = dependencies.context;
     let mut files = Vec::new();
-    for script in &target.scripts {
+    for script in target.all_scripts() {
         let mut paths = declared_inputs(places, script)?;
         let lists = script.input_file_lists.iter().chain(&script.output_file_lists);
         paths.extend(lists.flat_map(|list| places.of_text(list, FILE_LISTS)));

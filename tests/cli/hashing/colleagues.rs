@@ -1,6 +1,7 @@
 //! What differs between colleagues changes a hash only if it can reach the binary.
 
 use crate::support::Sandbox;
+use crate::support::project::Project;
 
 const NOTHING: [&str; 0] = [];
 
@@ -62,7 +63,11 @@ fn a_generated_source_counts_by_what_makes_it() {
         sandbox.rehashed_by(|sandbox| sandbox.write("Kit/G.swift", "let g = 2"))
     };
     let sandbox = script("\"in.txt\"");
+    assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.write("Kit/G.swift", "let g = 0")), NOTHING);
     assert_eq!(regenerate(&sandbox), NOTHING);
+    std::fs::remove_file(sandbox.path("Kit/G.swift")).unwrap();
+    sandbox.forge(&["generate"]).succeeds();
+    assert_eq!(Project::read(&sandbox, "W").files("Kit", "Sources"), ["G.swift", "a.swift"]);
     assert_eq!(sandbox.rehashed_by(|sandbox| sandbox.append("in.txt", "2")), ["Kit"]);
     // Here nothing but its own bytes says what it is made from.
     assert_eq!(regenerate(&script("")), ["Kit"]);

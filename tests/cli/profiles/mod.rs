@@ -231,3 +231,27 @@ fn status_accepts_the_options_of_generate_that_mean_nothing_to_it() {
     let run = sandbox.forge(&["cache", "status", "--open", "--no-open", "--timings"]).succeeds();
     assert_eq!(run.stdout, sandbox.forge(&["cache", "status"]).stdout);
 }
+
+#[test]
+fn what_only_xcode_can_build_stays_source() {
+    let manifest = r#"product = "framework"
+        sources = ["a.swift"]
+        [packages]
+        Pkg = { path = "Pkg" }
+        [targets]
+        App = { product = "app", dependencies = ["Merged", "Static", { target = "First", link = "build-only" }], settings.MERGED_BINARY_TYPE = "automatic" }
+        Dynamic.dependencies = [{ package = "Pkg" }]
+        First = {}
+        Mergeable.configurations.Release.settings.MERGEABLE_LIBRARY = true
+        Merged = {}
+        Static = { product = "static-framework", dependencies = [{ package = "Pkg" }] }"#;
+    let sandbox = Sandbox::with_targets(manifest, &["a.swift", "Pkg/Package.swift"]);
+    let status =
+        sandbox.forge(&["cache", "status", "--cache-profile", "all-possible", "--json"]).succeeds().json();
+    let reasons: Vec<_> =
+        status["targets"].as_array().unwrap().iter().map(|it| it["reason"].as_str().unwrap()).collect();
+    assert_eq!(
+        reasons,
+        ["not-cacheable", "links-xcode-package", "built-first", "mergeable", "mergeable", "miss"]
+    );
+}
