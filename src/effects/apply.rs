@@ -9,11 +9,11 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::failure;
 use super::plan::Plan;
 use super::record::Record;
 use super::stale::Stale;
 use super::wanted::{Content, Item, folders_above};
+use super::{derived_files, failure};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 
@@ -29,7 +29,11 @@ pub fn apply(root: &Utf8Path, plan: &Plan) -> Result<(), Diagnostic> {
     write_all(root, &plan.in_projects, replace)?;
     write_all(root, &plan.in_workspaces, replace)?;
     remove_all(root, &plan.stale)?;
-    write_all(root, &items(&plan.releases), replace)
+    write_all(root, &items(&plan.releases), replace)?;
+    if let Some(paths) = &plan.derived {
+        derived_files::save_copy(root, paths);
+    }
+    Ok(())
 }
 
 fn items(records: &[(FilePath, Vec<u8>)]) -> Vec<Item<'_>> {

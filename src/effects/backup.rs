@@ -1,4 +1,4 @@
-//! Copies of projects and workspaces that forge did not write, made before it writes over them.
+//! Copies of projects, workspaces and files that forge did not write, made before it writes over them.
 
 use std::fs;
 

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::compare::{State, identity};
 use super::record::Record;
 use super::wanted::{Item, Wanted, fold, folders_above};
+use super::{authorship, derived_files};
 use crate::base::path::FilePath;
 
 pub struct Bundle<'a> {
@@ -34,6 +35,7 @@ impl<'a> Bundle<'a> {
         let mut bundles: Vec<Self> = wanted.bundles.par_iter().map(read).collect();
         for workspace in bundles.iter_mut().filter(|bundle| is_workspace(bundle.path)) {
             let projects = wanted.bundles.iter().filter(|path| !is_workspace(path));
+            workspace.new.derived = Some(derived_files::wanted(wanted));
             workspace.new.projects = projects.map(|path| path.relative_to(&workspace.folder, root)).collect();
         }
         record_owned_folders(&mut bundles, wanted);
@@ -42,9 +44,16 @@ impl<'a> Bundle<'a> {
 
     /// Whether generating would overwrite a project or workspace that forge did not write. A folder
     /// with only a checked-in `Package.resolved` or scheme in it is not one yet.
-    pub fn needs_backup(&self) -> bool {
-        self.old.is_none()
-            && self.items.iter().any(|(item, state)| self.is_main(item) && *state != State::Absent)
+    pub fn needs_backup(&self, root: &Utf8Path) -> bool {
+        if let Some(old) = &self.old {
+            let is_anothers =
+                |item: &Item| self.is_main(item) && !authorship::is_forges(root, item.path, old);
+            return self
+                .items
+                .iter()
+                .any(|(item, state)| matches!(state, State::Different(_)) && is_anothers(item));
+        }
+        self.items.iter().any(|(item, state)| self.is_main(item) && *state != State::Absent)
             && self.items.iter().any(|(_, state)| matches!(state, State::Different(_)))
     }
 
@@ -53,8 +62,11 @@ impl<'a> Bundle<'a> {
         let State::Different(found) = state else { return true };
         let Some(old) = &self.old else { return false };
         let name = self.name_of(item);
-        if self.is_main(item) || old.files.contains(name) {
+        if self.is_main(item) {
             return true;
+        }
+        if old.files.contains(name) {
+            return authorship::is_forges(root, item.path, old);
         }
         let folded = fold(name);
         old.files.iter().filter(|written| fold(written) == folded).any(|written| {

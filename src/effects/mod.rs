@@ -4,9 +4,11 @@
 //! before anything changes, and so that checking is the same code as writing.
 
 mod apply;
+mod authorship;
 mod backup;
 mod bundle;
 mod compare;
+mod derived_files;
 mod effect;
 
 mod pieces;
@@ -17,6 +19,7 @@ mod stale;
 mod tests;
 mod wanted;
 
+pub use authorship::LAST_UPGRADE;
 pub use backup::is_backup;
 use camino::Utf8Path;
 pub use effect::Effect;

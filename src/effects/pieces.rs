@@ -28,6 +28,14 @@ impl Pieces {
         self.0.lengths().iter().sum()
     }
 
+    pub fn last(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        if let Some(last) = self.0.lengths().len().checked_sub(1) {
+            self.0.append(last, &mut bytes);
+        }
+        bytes
+    }
+
     pub fn to_vec(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(self.length());
         (0..self.0.lengths().len()).for_each(|piece| self.0.append(piece, &mut bytes));

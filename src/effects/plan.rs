@@ -7,12 +7,14 @@ use rustc_hash::FxHashMap;
 use super::backup::Backup;
 use super::bundle::{Bundle, is_workspace};
 use super::compare::{State, compare, identity};
+use super::derived_files::{self, DerivedFiles};
 use super::record::Record;
 use super::stale::{self, Stale};
 use super::wanted::{Content, Item, Wanted, fold, folders_above};
-use super::{Mode, Outcome};
+use super::{Mode, Outcome, authorship};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::{FilePath, composed};
+use std::collections::BTreeSet;
 
 /// The fields are in the order of execution. Wherever a run is cut short, no project names a file
 /// that is missing, and every file that forge wrote in a bundle is in its record.
@@ -31,6 +33,8 @@ pub struct Plan<'a> {
     pub stale: Vec<Stale>,
     /// Records that no longer list what was deleted.
     pub releases: Vec<(FilePath, Vec<u8>)>,
+    /// What `.forge` is to remember of `Derived`, unless the workspace is not the user's.
+    pub derived: Option<BTreeSet<String>>,
     /// How many files are forge's, changed or not.
     total: usize,
     warnings: Diagnostics,
@@ -45,11 +49,26 @@ impl<'a> Plan<'a> {
             bundles.iter().enumerate().map(|(index, bundle)| (bundle.path.as_str(), index)).collect();
 
         let mut plan = Self { total: wanted.items.len() + bundles.len(), ..Self::default() };
+        let mut written_before = DerivedFiles::read(root, &bundles);
+        let abandoned = stale::abandoned_bundles(root, wanted, &bundles)?;
+        for (_, record) in abandoned.iter().filter(|(path, _)| is_workspace(path)) {
+            written_before.add(record);
+        }
+        let derived = derived_files::wanted(wanted);
         for (&item, &state) in wanted.items.iter().zip(&states) {
             match (folders_above(item.path.as_str()).find_map(|folder| by_path.get(folder)), state) {
                 (Some(&index), _) => bundles[index].items.push((item, state)),
                 (None, State::Absent) => plan.created.push(item),
-                (None, State::Different(_)) => plan.replaced.push(item),
+                (None, State::Different(_)) => {
+                    let holds_data = item.path.absolute(root).is_file();
+                    if derived.contains(item.path.as_str())
+                        && !written_before.contains(item.path)
+                        && holds_data
+                    {
+                        plan.backups.push(Backup::beside(root, item.path));
+                    }
+                    plan.replaced.push(item);
+                }
                 (None, State::Same(_)) => {}
             }
         }
@@ -57,7 +76,10 @@ impl<'a> Plan<'a> {
             plan.add_files(root, bundle);
             plan.add_record(root, bundle)?;
         }
-        plan.stale = stale::find(root, wanted, &bundles)?;
+        plan.stale = stale::find(root, wanted, &bundles, &abandoned, &written_before)?;
+        if bundles.iter().all(|bundle| !is_workspace(bundle.path) || bundle.folder == FilePath::root()) {
+            plan.derived = Some(derived);
+        }
         if !plan.stale.is_empty() {
             plan.spare_other_spellings(root, wanted, &states);
         }
@@ -65,7 +87,7 @@ impl<'a> Plan<'a> {
     }
 
     fn add_files(&mut self, root: &Utf8Path, bundle: &mut Bundle<'a>) {
-        let backed_up = bundle.needs_backup();
+        let backed_up = bundle.needs_backup(root);
         if backed_up {
             self.backups.push(Backup::beside(root, bundle.path));
         }
@@ -75,6 +97,9 @@ impl<'a> Plan<'a> {
                 self.total -= 1;
                 self.warnings.push(kept(item.path));
                 continue;
+            }
+            if let Some(id) = authorship::root_object(item) {
+                bundle.new.root_object = Some(id);
             }
             bundle.new.files.insert(bundle.name_of(item).to_owned());
             if !matches!(state, State::Same(_)) {

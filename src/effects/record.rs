@@ -27,6 +27,12 @@ pub struct Record {
     /// A workspace's projects, relative to its folder.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub projects: BTreeSet<String>,
+    /// The files that a workspace has in `Derived` folders, relative to the root.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub derived: Option<BTreeSet<String>>,
+    /// The id that tells a generated project from any other.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub root_object: Option<String>,
 }
 
 impl Record {
@@ -38,6 +44,8 @@ impl Record {
             files: BTreeSet::new(),
             owns: BTreeMap::new(),
             projects: BTreeSet::new(),
+            derived: None,
+            root_object: None,
         }
     }
 
@@ -63,6 +71,10 @@ impl Record {
         let mut union = self.clone();
         union.files.extend(other.files.iter().cloned());
         union.projects.extend(other.projects.iter().cloned());
+        match (&mut union.derived, &other.derived) {
+            (Some(paths), Some(others)) => paths.extend(others.iter().cloned()),
+            _ => union.derived = None,
+        }
         for (folder, patterns) in &other.owns {
             union.owns.entry(folder.clone()).or_default().extend(patterns.iter().cloned());
         }

@@ -9,9 +9,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::bundle::{Bundle, is_workspace};
-use super::failure;
+use super::derived_files::DerivedFiles;
 use super::record::Record;
 use super::wanted::{Wanted, fold, folders_above};
+use super::{authorship, failure};
 use crate::base::derived::matches;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
@@ -36,10 +37,25 @@ struct Finder<'a> {
     live: FxHashSet<&'a str>,
 }
 
+/// Bundles that were written for a workspace in this one's folder, and are wanted no longer.
+/// Projects come before workspaces.
+pub fn abandoned_bundles(
+    root: &Utf8Path,
+    wanted: &Wanted,
+    bundles: &[Bundle],
+) -> Result<Vec<(FilePath, Record)>, Diagnostic> {
+    Finder { root, live: FxHashSet::default() }.abandoned_bundles(wanted, bundles)
+}
+
 /// In the order of deletion: a record goes after all that it lists, so that a run can be cut short.
-pub fn find(root: &Utf8Path, wanted: &Wanted, bundles: &[Bundle]) -> Result<Vec<Stale>, Diagnostic> {
+pub fn find(
+    root: &Utf8Path,
+    wanted: &Wanted,
+    bundles: &[Bundle],
+    abandoned: &[(FilePath, Record)],
+    written_before: &DerivedFiles,
+) -> Result<Vec<Stale>, Diagnostic> {
     let finder = Finder { root, live: wanted.items.iter().map(|item| item.path.as_str()).collect() };
-    let abandoned = finder.abandoned_bundles(wanted, bundles)?;
     let remembered = bundles.iter().filter_map(|bundle| Some((bundle.path, bundle.old.as_ref()?)));
     let records: Vec<_> = remembered.chain(abandoned.iter().map(|(path, record)| (path, record))).collect();
 
@@ -47,10 +63,17 @@ pub fn find(root: &Utf8Path, wanted: &Wanted, bundles: &[Bundle]) -> Result<Vec<
     let swept: Vec<_> = sweeps.par_iter().map(|sweep| finder.sweep(sweep)).collect();
     let mut stale = Vec::new();
     for found in swept {
-        stale.extend(found?);
+        stale.extend(found?.into_iter().filter(|file| written_before.contains(&file.path)));
     }
     for (bundle, record) in records {
-        stale.extend(record.files.iter().filter_map(|file| finder.in_bundle(bundle, bundle.join(file))));
+        let listed: Vec<Stale> =
+            record.files.iter().filter_map(|file| finder.in_bundle(bundle, bundle.join(file))).collect();
+        let (forges, others): (Vec<Stale>, Vec<Stale>) =
+            listed.into_par_iter().partition(|file| authorship::is_forges(root, &file.path, record));
+        // A project or workspace that someone else has put here keeps all its files.
+        if others.iter().all(|file| file.path.extension() == "xcscheme") {
+            stale.extend(forges);
+        }
     }
     stale.extend(abandoned.iter().filter_map(|(bundle, _)| finder.in_bundle(bundle, Record::path(bundle))));
     let mut seen = FxHashSet::default();
@@ -77,8 +100,6 @@ fn sweeps<'a>(wanted: &'a Wanted, bundles: &[Bundle], records: &[(&FilePath, &'a
 }
 
 impl Finder<'_> {
-    /// Bundles that were written for a workspace in this one's folder, and are wanted no longer.
-    /// Projects come before workspaces.
     fn abandoned_bundles(
         &self,
         wanted: &Wanted,

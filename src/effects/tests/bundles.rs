@@ -4,6 +4,8 @@ const PBXPROJ: &str = "Shop.xcodeproj/project.pbxproj";
 const RECORD: &str = "Shop.xcodeproj/forge-record.json";
 const APP: &str = "Shop.xcodeproj/xcshareddata/xcschemes/App.xcscheme";
 
+const SCHEME: &str = "<Scheme LastUpgradeVersion = \"9999\">";
+
 fn project(folder: &str, name: &str, schemes: &[&str]) -> Vec<Effect> {
     let at = |path: String| FilePath::new(folder).join(&path);
     let scheme = |scheme| at(format!("{name}.xcodeproj/xcshareddata/xcschemes/{scheme}.xcscheme"));
@@ -13,7 +15,7 @@ fn project(folder: &str, name: &str, schemes: &[&str]) -> Vec<Effect> {
         Effect::file(at(format!("Derived/Paths/{name}.resp")), "generated"),
         Effect::Owns { folder: at("Derived/Paths".into()), patterns: &["*.resp"] },
     ];
-    effects.extend(schemes.iter().map(|name| Effect::file(scheme(name), "generated")));
+    effects.extend(schemes.iter().map(|name| Effect::file(scheme(name), SCHEME)));
     effects
 }
 
@@ -40,7 +42,7 @@ fn messages(outcome: &Outcome) -> Vec<&str> {
 fn restores_and_removes_only_what_it_wrote() {
     let disk = Disk::new();
     disk.run(&shop(&["App", "Old"]));
-    disk.plant(APP, "edited");
+    disk.plant(APP, &format!("{SCHEME} edited"));
     disk.plant(PBXPROJ, "edited");
     disk.plant("Shop.xcodeproj/xcshareddata/xcschemes/Mine.xcscheme", "");
     disk.plant("Shop.xcodeproj/xcuserdata/state", "");
@@ -180,4 +182,16 @@ fn never_deletes_a_scheme_or_a_project_through_a_symlink() {
         disk.link(folder, target);
     }
     assert_eq!(disk.run(&shop(&[])).removed, []);
+}
+
+#[test]
+fn a_record_without_a_list_of_derived_files_still_owns_its_patterns() {
+    let disk = Disk::new();
+    disk.run(&shop(&[]));
+    let path = "Shop.xcworkspace/forge-record.json";
+    let mut record: serde_json::Value = serde_json::from_str(&disk.read(path)).unwrap();
+    record.as_object_mut().unwrap().remove("derived").unwrap();
+    disk.plant(path, &record.to_string());
+    disk.plant("Derived/Paths/Old.resp", "");
+    assert_eq!(names(&disk.run(&shop(&[])).removed), ["Derived/Paths/Old.resp"]);
 }

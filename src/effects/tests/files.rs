@@ -73,9 +73,10 @@ fn refuses_when_something_is_in_the_way() {
 }
 
 #[test]
-fn removes_only_stale_files_that_match() {
+fn removes_only_stale_files_that_it_wrote() {
     let disk = Disk::new();
-    for path in ["D/Old.resp", "D/notes.txt", "D/sub/Deep.resp", "D/Folder.resp/a", "Outside.resp"] {
+    disk.run(&[file("D/Old.resp", ""), owns("D", &["*.resp"])]);
+    for path in ["D/Mine.resp", "D/notes.txt", "D/sub/Deep.resp", "D/Folder.resp/a", "Outside.resp"] {
         disk.plant(path, "");
     }
     let outcome = disk.run(&[file("D/Live.resp", ""), owns("D", &["*.resp"]), owns("Absent", &["*"])]);
@@ -121,4 +122,14 @@ fn a_live_file_is_not_stale_under_another_path() {
     disk.plant("Real/a.resp", "same");
     disk.link("Alias", "Real");
     assert_eq!(disk.run(&[file("Alias/a.resp", "same"), owns("Real", &["*.resp"])]).removed, []);
+}
+
+#[test]
+fn backs_up_anothers_file_in_a_shared_folder() {
+    let disk = Disk::new();
+    disk.plant("D/a.resp", "mine");
+    disk.run(&[file("D/a.resp", "first"), owns("D", &["*.resp"])]);
+    disk.run(&[file("D/a.resp", "second"), owns("D", &["*.resp"])]);
+    assert_eq!(disk.paths(), ["D", "D/a.backup.resp", "D/a.resp"]);
+    assert_eq!([disk.read("D/a.backup.resp"), disk.read("D/a.resp")], ["mine", "second"]);
 }

@@ -12,12 +12,15 @@ use walkdir::WalkDir;
 
 use super::{Effect, Mode, Outcome, execute};
 use crate::base::path::FilePath;
+use crate::base::state;
 
 struct Disk(tempfile::TempDir);
 
 impl Disk {
     fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        let disk = Self(tempfile::tempdir().unwrap());
+        state::create(disk.root()).unwrap();
+        disk
     }
 
     fn root(&self) -> &Utf8Path {
@@ -53,7 +56,13 @@ impl Disk {
             let path = entry.path().strip_prefix(self.root()).unwrap().to_str().unwrap().to_owned();
             (path, (found.ino(), found.mtime(), found.mtime_nsec()))
         };
-        WalkDir::new(self.root()).min_depth(1).into_iter().map(Result::unwrap).map(stamp).collect()
+        WalkDir::new(self.root())
+            .min_depth(1)
+            .into_iter()
+            .filter_entry(|entry| entry.file_name() != state::FOLDER)
+            .map(Result::unwrap)
+            .map(stamp)
+            .collect()
     }
 
     fn paths(&self) -> Vec<String> {

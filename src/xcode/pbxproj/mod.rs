@@ -34,9 +34,6 @@ use crate::base::path::FilePath;
 use crate::effects::Pieces;
 use crate::graph::{Graph, NodeId, Presence, Project, ProjectId, Target};
 
-/// Later than any Xcode, so that none offers to upgrade a file that the next run would restore.
-pub const LAST_UPGRADE: &str = "9999";
-
 pub fn render(catalog: &Catalog, id: ProjectId) -> Pieces {
     let context = Context::new(catalog, id);
     let ((shared, format), mut batches) = rayon::join(

@@ -3,8 +3,9 @@
 use super::dependencies::{self, OtherProject};
 use super::objects::{Isa, Objects};
 use super::printer::{Label, Printer};
-use super::{Context, LAST_UPGRADE, configurations, groups, navigator, packages, products, synchronized};
+use super::{Context, configurations, groups, navigator, packages, products, synchronized};
 use crate::base::sorted;
+use crate::effects::LAST_UPGRADE;
 use crate::graph::{XcodePackage, XcodePackageSource};
 use crate::xcode::settings;
 

@@ -5,10 +5,10 @@ mod plans;
 use rayon::prelude::*;
 
 use super::catalog::Catalog;
-use super::pbxproj::LAST_UPGRADE;
+
 use super::xml::Xml;
 use crate::base::path::FilePath;
-use crate::effects::Effect;
+use crate::effects::{Effect, LAST_UPGRADE};
 use crate::graph::{
     Hook, Hooks, Host, Launch, LaunchPath, NodeId, PackageTest, Product, ProjectId, RuntimeChecks, Scheme,
     SimulatedLocation, TestPlan, Testable,

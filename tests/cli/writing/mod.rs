@@ -67,11 +67,13 @@ fn a_second_run_touches_nothing_even_without_saved_state() {
 }
 
 #[test]
-fn stale_derived_files_go_and_other_files_stay() {
+fn files_that_forge_did_not_write_stay() {
     let sandbox = generated();
     let kept = [
         "Derived/ModuleMaps/Package.modulemap",
         "Derived/notes.txt",
+        "Derived/ModuleMaps/Tuists-deps.modulemap",
+        "Derived/Entitlements/Legacy.entitlements",
         "Shop.xcodeproj/xcuserdata/me.xcuserdatad/state",
         "Shop.xcodeproj/xcshareddata/xcschemes/Mine.xcscheme",
         "Shop.xcworkspace/xcshareddata/swiftpm/Package.resolved",
@@ -80,8 +82,7 @@ fn stale_derived_files_go_and_other_files_stay() {
         sandbox.write(path, "{}");
     }
     let expected = sandbox.modification_times();
-    sandbox.write("Derived/ModuleMaps/Stale-deps.modulemap", "");
-    sandbox.write("Derived/FrameworkSearchPaths/Stale.resp", "");
+
     generate(&sandbox);
     assert_eq!(sandbox.modification_times(), expected);
 }
@@ -200,4 +201,42 @@ fn a_project_emptied_by_focus_goes_and_comes_back() {
     assert!(!contents(&sandbox).keys().any(|path| path.starts_with("Features/Cart/Derived")));
     generate(&sandbox);
     assert_eq!(contents(&sandbox), whole);
+}
+
+const HANDMADE: &str = "// !$*UTF8*$!\n{ objects = {}; rootObject = 0123456789ABCDEF01234567; }\n";
+
+#[test]
+fn handmade_files_that_come_back_are_not_lost() {
+    let sandbox = generated();
+    sandbox.write(PBXPROJ, HANDMADE);
+    generate(&sandbox).says("kept as Shop.backup.xcodeproj");
+    assert_eq!(sandbox.read("Shop.backup.xcodeproj/project.pbxproj"), HANDMADE);
+
+    sandbox
+        .write("Shop.xcworkspace/contents.xcworkspacedata", "<FileRef location = \"group:Mine.xcodeproj\"/>");
+    generate(&sandbox).says("kept as Shop.backup.xcworkspace");
+
+    let (scheme, mine) = (format!("{SCHEMES}/App.xcscheme"), "<Scheme LastUpgradeVersion = \"1600\"/>");
+    sandbox.write(&scheme, mine);
+    generate(&sandbox).says("which forge did not write");
+    assert_eq!(sandbox.read(&scheme), mine);
+}
+
+#[test]
+fn a_handmade_project_stays_when_the_generated_one_of_its_name_is_no_longer_wanted() {
+    let sandbox = generated();
+    sandbox.write(PBXPROJ, HANDMADE);
+    sandbox.edit("forge.toml", "Shop", "Store");
+    generate(&sandbox);
+    assert_eq!(sandbox.read(PBXPROJ), HANDMADE);
+}
+
+#[test]
+fn derived_files_are_still_known_without_either_the_workspace_or_the_state() {
+    for lost in [".forge", "Shop.xcworkspace"] {
+        let sandbox = generated();
+        fs::remove_dir_all(sandbox.path(lost)).unwrap();
+        sandbox.edit("forge.toml", "[targets.App]", "[targets.App]\ninfo-plist = { Added = true }");
+        assert!(!generate(&sandbox).stderr.contains("backup"), "{lost}");
+    }
 }
