@@ -35,6 +35,10 @@ guard: Option<bool>,
     pub struct RemoteSpec {
         /// `s3://bucket/prefix`, `https://…`, `http://…` or `file:///…`.
         url: Option<Text>,
+        /// For `s3://`: the server, if it is not Amazon's, such as `https://ID.r2.cloudflarestorage.com`.
+        endpoint: Option<Text>,
+        /// For `s3://`: the bucket's region.
+        region: Option<Text>,
         /// Whether `cache warm` and `test` upload their results.
         push: Option<bool>,
     }

@@ -63,13 +63,15 @@ pub struct Uploaded {
     pub passes: Pushed,
 }
 
-/// Uploads the whole store. `start` leads to the manifest, unless the environment names the remote.
+/// Uploads the whole store. `start` leads to the manifest, which is not needed if the environment names the remote.
 pub fn push(start: &Utf8Path, force: bool, reporter: &dyn Reporter) -> Result<Uploaded> {
-    let mut url = None;
-    if std::env::var_os("FORGE_REMOTE_CACHE").is_none() {
-        url = load::root_manifest(start)?.1.cache.and_then(|cache| cache.value.remote?.url);
-    }
-    let Some(remote) = Remote::configured(url.as_ref())? else {
+    let manifest = match load::root_manifest(start) {
+        Ok((_, manifest)) => Some(manifest),
+        Err(_) if std::env::var_os("FORGE_REMOTE_CACHE").is_some() => None,
+        Err(problems) => return Err(problems.into()),
+    };
+    let spec = manifest.and_then(|manifest| manifest.cache?.value.remote);
+    let Some(remote) = Remote::configured(spec.as_ref())? else {
         let error = Diagnostic::error("there is no remote cache to push to");
         return Err(error
             .help("set `url` under [cache.remote] in forge.toml, or FORGE_REMOTE_CACHE to a URL")

@@ -86,7 +86,7 @@ impl Workspace {
     }
 
     pub fn remote(&self) -> Result<Option<Remote>, Diagnostic> {
-        Remote::configured(self.cache_spec().and_then(|cache| cache.remote.as_ref()?.url.as_ref()))
+        Remote::configured(self.cache_spec().and_then(|cache| cache.remote.as_ref()))
     }
 
     /// The remote, if the manifest says that results are to be uploaded.

@@ -5,18 +5,19 @@ use std::io::{self, Seek, Write};
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use camino::Utf8PathBuf;
+use md5::{Digest as _, Md5};
 use tokio::sync::Semaphore;
 
 use super::failure::{Failure, Kind};
 use super::layout::{Blob, MAX_POINTER_SIZE, ObjectKind};
+use super::retry::Retries;
 use super::stall::TransferStats;
 use super::{folder, http};
 use crate::base::digest::Digest;
 
-const PAUSES: [Duration; 2] = [Duration::from_millis(100), Duration::from_millis(400)];
 pub const CHUNK: usize = 256 << 10;
 
 pub enum Backend {
@@ -37,6 +38,15 @@ impl Upload {
             Self::Bytes(bytes) => bytes.len() as u64,
             Self::File(_, size) => *size,
         }
+    }
+
+    /// For `Content-MD5`, the one checksum that S3 and all its imitators check.
+    fn md5(self) -> io::Result<String> {
+        let mut hasher = Md5::new();
+        for chunk in self.chunks(Arc::default()) {
+            hasher.update(chunk?);
+        }
+        Ok(BASE64_STANDARD.encode(hasher.finalize()))
     }
 
     /// Counts each chunk as moved when it is taken.
@@ -89,6 +99,7 @@ pub struct Link<'a> {
     channel: Channel<'a>,
     pub stats: Arc<TransferStats>,
     workers: Semaphore,
+    retries: Retries,
 }
 
 enum Channel<'a> {
@@ -97,14 +108,14 @@ enum Channel<'a> {
 }
 
 impl<'a> Link<'a> {
-    pub fn open(backend: &'a Backend) -> Result<Self, Failure> {
+    pub fn open(backend: &'a Backend, retries: Retries) -> Result<Self, Failure> {
         let channel = match backend {
             Backend::Folder(root) => Channel::Folder(root),
             Backend::Http(server) => Channel::Http(server.connect()?),
         };
         // Unpacking waits for the disk too, but a thread for every transfer would only cost memory.
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Ok(Self { channel, stats: Arc::default(), workers: Semaphore::new(cores + 4) })
+        Ok(Self { channel, stats: Arc::default(), workers: Semaphore::new(cores + 4), retries })
     }
 
     /// The blob that the remote has on record for a key.
@@ -183,29 +194,33 @@ impl<'a> Link<'a> {
     }
 
     async fn put(&self, name: &str, body: Upload) -> Result<(), Failure> {
-        self.attempt(async || match &self.channel {
-            Channel::Folder(root) => folder::put(root, name, body.clone(), self.stats.clone()).await,
-            Channel::Http(connection) => connection.put(name, &body, &self.stats).await,
-        })
-        .await
+        match &self.channel {
+            Channel::Folder(root) => {
+                self.attempt(async || folder::put(root, name, body.clone(), self.stats.clone()).await).await
+            }
+            Channel::Http(connection) => {
+                let copy = body.clone();
+                let md5 = self.locally(move || Ok(copy.md5()?)).await?;
+                self.attempt(async || connection.put(name, &body, &md5, &self.stats).await).await
+            }
+        }
     }
 
     async fn attempt<T>(&self, request: impl AsyncFn() -> Result<T, Failure>) -> Result<T, Failure> {
-        let mut pauses = PAUSES.into_iter();
+        let mut failures = 0;
         loop {
-            let outcome = request().await;
-            match (outcome.as_ref().map_err(|failure| failure.kind), pauses.next()) {
-                (Err(Kind::Transient), Some(pause)) => {
-                    let reason = outcome.err().map(|failure| failure.reason).unwrap_or_default();
-                    tracing::debug!("trying again in {pause:?}: {reason}");
-                    tokio::time::sleep(pause).await;
-                }
-                (Ok(_) | Err(Kind::DeniedOrMissing), _) => {
+            let failure = match request().await {
+                Err(failure) if failure.kind == Kind::Transient => failure,
+                outcome @ (Ok(_) | Err(Failure { kind: Kind::DeniedOrMissing, .. })) => {
                     self.stats.answered();
                     return outcome;
                 }
-                _ => return outcome,
-            }
+                outcome => return outcome,
+            };
+            failures += 1;
+            let Some(pause) = self.retries.pause(failures, failure.retry_after) else { return Err(failure) };
+            tracing::debug!("trying again in {} ms: {}", pause.as_millis(), failure.reason);
+            tokio::time::sleep(pause).await;
         }
     }
 }

@@ -22,6 +22,8 @@ pub struct Batch<T> {
     /// Why the remote as a whole, or some part of it, could not be used.
     pub failure: Option<Failure>,
     pub damaged: Vec<(Digest, Failure)>,
+    /// Uploads that the remote would not take.
+    pub refused: Vec<(Digest, Failure)>,
     /// A refusal that may have been a mere miss.
     pub doubt: Option<Failure>,
 }
@@ -37,13 +39,19 @@ impl Remote {
         let mut keys: Vec<Digest> = keys.into_iter().collect();
         keys.sort();
         keys.dedup();
-        let mut batch = Batch { results: Vec::new(), failure: None, damaged: Vec::new(), doubt: None };
+        let mut batch = Batch {
+            results: Vec::new(),
+            failure: None,
+            damaged: Vec::new(),
+            refused: Vec::new(),
+            doubt: None,
+        };
         if keys.is_empty() {
             return batch;
         }
         let mut start = || {
             let budget = StallBudget::new(stall_timeout, self.timeout);
-            let link = Link::open(&self.backend)?;
+            let link = Link::open(&self.backend, budget.retries(stall_timeout))?;
             let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
             let driven = runtime.block_on(batch.drive(&link, &keys, budget, progress, &job));
             // A thread may be stuck on a name server or a share for much longer than anyone will wait.
@@ -96,6 +104,7 @@ impl<T> Batch<T> {
             Ok(result) => self.results.push((key, result)),
             Err(failure) => match failure.kind {
                 Kind::Damaged => self.damaged.push((key, failure)),
+                Kind::Refused => self.refused.push((key, failure)),
                 Kind::DeniedOrMissing => self.doubt = Some(failure),
                 Kind::Transient | Kind::Lasting => {
                     self.failure.get_or_insert(failure);

@@ -11,18 +11,16 @@ use reqwest::header::HeaderValue;
 use super::backend::Backend;
 use super::http::{Login, Server};
 use super::{Remote, s3};
-use crate::base::diagnostic::{Diagnostic, Located};
+use crate::base::diagnostic::Diagnostic;
+use crate::manifest::RemoteSpec;
 
 pub type Environment<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 const FORMS: &str = "a remote is https://host/path, http://host/path, s3://bucket/prefix or file:///folder
-its secrets go in FORGE_REMOTE_TOKEN, in FORGE_REMOTE_USER and FORGE_REMOTE_PASSWORD, or in AWS_*";
+its secrets go in FORGE_REMOTE_TOKEN, in FORGE_REMOTE_USER and FORGE_REMOTE_PASSWORD, or in AWS_* or an AWS profile";
 
-pub fn remote(
-    manifest_url: Option<&Located<String>>,
-    environment: Environment,
-) -> Result<Option<Remote>, Diagnostic> {
-    let (url, origin) = match (environment("FORGE_REMOTE_CACHE"), manifest_url) {
+pub fn remote(spec: Option<&RemoteSpec>, environment: Environment) -> Result<Option<Remote>, Diagnostic> {
+    let (url, origin) = match (environment("FORGE_REMOTE_CACHE"), spec.and_then(|spec| spec.url.as_ref())) {
         (Some(url), _) => (url, "FORGE_REMOTE_CACHE".to_owned()),
         (None, Some(url)) => (url.value.clone(), format!("{}:{}", url.at.file.name, url.at.line())),
         (None, None) => return Ok(None),
@@ -31,7 +29,16 @@ pub fn remote(
     if url.is_empty() {
         return Ok(None);
     }
-    let backend = backend(url, environment).map_err(|problem| {
+    if let Some(spec) = spec
+        && let Some(key) = spec.endpoint.as_ref().or(spec.region.as_ref())
+        && spec.url.as_ref().is_some_and(|url| !url.value.trim().to_lowercase().starts_with("s3://"))
+    {
+        let place = format!("{}:{}", key.at.file.name, key.at.line());
+        return Err(Diagnostic::error(format!(
+            "'endpoint' and 'region' in {place} go only with an s3:// URL"
+        )));
+    }
+    let backend = backend(url, spec, environment).map_err(|problem| {
         Diagnostic::error(format!("cannot use the remote cache named in {origin}: {problem}")).help(FORMS)
     })?;
     let (given_up, overwrite) = Default::default();
@@ -43,11 +50,13 @@ pub fn setting(environment: Environment, name: &str) -> Option<String> {
     environment(name).map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())
 }
 
-fn backend(url: &str, environment: Environment) -> Result<Backend, String> {
+fn backend(url: &str, spec: Option<&RemoteSpec>, environment: Environment) -> Result<Backend, String> {
     let (scheme, rest) = url.split_once("://").ok_or("it is not a URL")?;
     let server = match scheme.to_ascii_lowercase().as_str() {
         "file" => return folder(url).map(Backend::Folder),
-        "s3" => refuse_secrets(url).and_then(|()| s3::Bucket::new(rest, environment)).map(Server::S3)?,
+        "s3" => refuse_secrets(url)
+            .and_then(|()| s3::Bucket::new(rest, spec, environment))
+            .map(|it| Server::S3(Box::new(it)))?,
         "http" | "https" => Server::Plain(plain_url(url)?, login(environment)?),
         _ => return Err("its scheme is not https, http, s3 or file".into()),
     };

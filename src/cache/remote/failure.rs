@@ -1,6 +1,7 @@
 //! Why a transfer failed, in words that are safe to print: never a request's URL or a server's text.
 
 use std::io;
+use std::time::Duration;
 
 use crate::cache::store::StoreError;
 
@@ -9,6 +10,8 @@ pub struct Failure {
     pub kind: Kind,
     pub reason: String,
     pub help: Option<String>,
+    /// How long the server has asked forge to wait.
+    pub retry_after: Option<Duration>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +19,8 @@ pub enum Kind {
     /// Worth another attempt.
     Transient,
     Lasting,
+    /// The remote does not take this one upload, and may take others.
+    Refused,
     /// The remote works, but what it has for this key is no good.
     Damaged,
     /// S3's answer both to a forbidden read and, for a user who may not list the bucket, to a miss.
@@ -24,7 +29,7 @@ pub enum Kind {
 
 impl Failure {
     pub fn new(kind: Kind, reason: impl Into<String>) -> Self {
-        Self { kind, reason: reason.into(), help: None }
+        Self { kind, reason: reason.into(), help: None, retry_after: None }
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {

@@ -1,14 +1,15 @@
 //! GET, HEAD and PUT, for plain servers and for S3.
 
 use std::sync::Arc;
+use std::time::SystemTime;
 
-use reqwest::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE, HeaderName, LOCATION};
+use reqwest::header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE, HeaderName, LOCATION, RETRY_AFTER};
 use reqwest::{Body, Client, Method, RequestBuilder, Response, StatusCode, Url, redirect};
 
 use super::backend::{Download, Upload};
 use super::failure::{Failure, Kind};
-use super::s3;
 use super::stall::TransferStats;
+use super::{retry, s3};
 
 const MAX_REDIRECTS: usize = 5;
 const MAX_ERROR_SIZE: u64 = 16 << 10;
@@ -16,7 +17,7 @@ const LOGIN_HELP: &str = "check FORGE_REMOTE_TOKEN, or FORGE_REMOTE_USER and FOR
 
 pub enum Server {
     Plain(Url, Login),
-    S3(s3::Bucket),
+    S3(Box<s3::Bucket>),
 }
 
 pub enum Login {
@@ -32,6 +33,9 @@ pub struct Connection<'a> {
 
 impl Server {
     pub fn connect(&self) -> Result<Connection<'_>, Failure> {
+        if let Self::S3(bucket) = self {
+            bucket.sign_in()?;
+        }
         // Deprecated for lacking post-quantum key exchange; the alternative is 70 MB of C to build.
         #[allow(deprecated)]
         let provider = rustls::crypto::ring::default_provider();
@@ -46,9 +50,9 @@ impl Server {
         Ok(Connection { server: self, client })
     }
 
-    fn url(&self, method: &Method, name: &str) -> Url {
+    fn url(&self, method: &Method, name: &str, md5: Option<&str>) -> Url {
         match self {
-            Self::S3(bucket) => bucket.url(method, name),
+            Self::S3(bucket) => bucket.url(method, name, md5),
             Self::Plain(base, _) => {
                 let mut url = base.clone();
                 url.set_path(&format!("{}/{name}", base.path().trim_end_matches('/')));
@@ -61,7 +65,7 @@ impl Server {
 impl Connection<'_> {
     pub async fn get(&self, name: &str) -> Result<Option<Response>, Failure> {
         let response =
-            self.send(Method::GET, name, |request| request.header(ACCEPT, media_type(name))).await?;
+            self.send(Method::GET, name, None, |request| request.header(ACCEPT, media_type(name))).await?;
         match response.status() {
             StatusCode::OK => Ok(Some(response)),
             _ => self.miss(&Method::GET, response).await.map(|()| None),
@@ -69,10 +73,12 @@ impl Connection<'_> {
     }
 
     pub async fn has(&self, name: &str, size: u64) -> Result<bool, Failure> {
-        let response = self.send(Method::HEAD, name, |request| request).await?;
+        let response = self.send(Method::HEAD, name, None, |request| request).await?;
         match response.status() {
             StatusCode::OK => {
-                Ok(header(&response, CONTENT_LENGTH).is_none_or(|length| length.parse() == Ok(size)))
+                // In front of another store, bazel-remote gives -1 for a length that it does not know.
+                let length = header(&response, CONTENT_LENGTH).and_then(|length| length.parse::<u64>().ok());
+                Ok(length.is_none_or(|length| length == size))
             }
             // There is no body to say whether this is S3's way of reporting a miss.
             StatusCode::FORBIDDEN if matches!(self.server, Server::S3(_)) => Ok(false),
@@ -80,14 +86,20 @@ impl Connection<'_> {
         }
     }
 
-    pub async fn put(&self, name: &str, body: &Upload, stats: &Arc<TransferStats>) -> Result<(), Failure> {
+    pub async fn put(
+        &self,
+        name: &str,
+        body: &Upload,
+        md5: &str,
+        stats: &Arc<TransferStats>,
+    ) -> Result<(), Failure> {
         let with_body = |request: RequestBuilder| {
             let chunks = futures_util::stream::iter(body.clone().chunks(stats.clone()));
             // bazel-remote and S3 both refuse a body of unknown length.
             let request = request.header(CONTENT_LENGTH, body.size()).header(CONTENT_TYPE, media_type(name));
-            request.body(Body::wrap_stream(chunks))
+            request.header("content-md5", md5).body(Body::wrap_stream(chunks))
         };
-        let response = self.send(Method::PUT, name, with_body).await?;
+        let response = self.send(Method::PUT, name, Some(md5), with_body).await?;
         if response.status().is_success() {
             return Ok(());
         }
@@ -98,9 +110,10 @@ impl Connection<'_> {
         &self,
         method: Method,
         name: &str,
+        md5: Option<&str>,
         complete: impl Fn(RequestBuilder) -> RequestBuilder,
     ) -> Result<Response, Failure> {
-        let mut url = self.server.url(&method, name);
+        let mut url = self.server.url(&method, name, md5);
         let home = url.origin();
         let mut at_home = true;
         for _ in 0..=MAX_REDIRECTS {
@@ -153,13 +166,23 @@ impl Connection<'_> {
     async fn refusal(&self, method: &Method, response: Response) -> (Failure, String) {
         let status = response.status();
         let region = header(&response, HeaderName::from_static("x-amz-bucket-region")).map(str::to_owned);
+        let retry_after =
+            header(&response, RETRY_AFTER).and_then(|value| retry::retry_after(value, SystemTime::now()));
         let mut body = Vec::new();
         let _ = Download::Http(Box::new(response))
             .save(&mut body, MAX_ERROR_SIZE, &TransferStats::default())
             .await;
-        let transient = matches!(status.as_u16(), 408 | 429 | 500 | 502..=504);
-        let kind = if transient { Kind::Transient } else { Kind::Lasting };
-        let failure = Failure::new(kind, format!("it answered {status}"));
+        // bazel-remote answers 507 while other uploads have reserved its space, too.
+        let transient = matches!(status.as_u16(), 408 | 429 | 500 | 502..=504 | 507);
+        let kind = match status.as_u16() {
+            _ if transient => Kind::Transient,
+            400 | 413 if method == Method::PUT => Kind::Refused,
+            _ => Kind::Lasting,
+        };
+        let wait = retry_after
+            .map(|wait| format!(", and asked for a wait of {} s", wait.as_secs()))
+            .unwrap_or_default();
+        let failure = Failure { retry_after, ..Failure::new(kind, format!("it answered {status}{wait}")) };
         let code = s3::error_code(&body);
         match self.server {
             Server::S3(bucket) if !transient => {
@@ -173,9 +196,15 @@ impl Connection<'_> {
 fn advice(method: &Method, status: StatusCode) -> Option<&'static str> {
     Some(match status.as_u16() {
         300..=399 => "forge does not follow this redirect; configure the address that it leads to",
+        401 | 403 if method == Method::PUT => {
+            "this login may only read; uploading takes a FORGE_REMOTE_TOKEN, or a FORGE_REMOTE_USER and FORGE_REMOTE_PASSWORD, that may write"
+        }
         401 | 403 => LOGIN_HELP,
         404 | 405 | 409 if method == Method::PUT => {
             "the server must accept PUT here; nginx needs `dav_methods PUT` and `create_full_put_path on`"
+        }
+        400 if method == Method::PUT => {
+            "bazel-remote answers so for an upload larger than its `max_blob_size` or its `max_size`"
         }
         413 => "raise the server's limit on uploads; in nginx it is `client_max_body_size`",
         507 => "the server's disk is full",

@@ -3,6 +3,7 @@
 //! This is forge's only async code. Every call here blocks, and starts a runtime only if it has
 //! something to transfer.
 
+mod aws;
 mod backend;
 mod batch;
 mod config;
@@ -12,6 +13,7 @@ mod folder;
 mod http;
 mod layout;
 mod push;
+mod retry;
 mod s3;
 mod stall;
 #[cfg(test)]
@@ -21,9 +23,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::base::diagnostic::{Diagnostic, Located};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::digest::Digest;
 use crate::cache::store::Entry;
+use crate::manifest::RemoteSpec;
 use backend::Backend;
 
 pub struct Remote {
@@ -89,8 +92,8 @@ pub struct Pushed {
 
 impl Remote {
     /// The remote that `FORGE_REMOTE_CACHE` or else the manifest names. Contacts nothing.
-    pub fn configured(manifest_url: Option<&Located<String>>) -> Result<Option<Self>, Diagnostic> {
-        config::remote(manifest_url, &|name| Some(std::env::var_os(name)?.to_string_lossy().into_owned()))
+    pub fn configured(spec: Option<&RemoteSpec>) -> Result<Option<Self>, Diagnostic> {
+        config::remote(spec, &|name| Some(std::env::var_os(name)?.to_string_lossy().into_owned()))
     }
 
     /// Safe to print.

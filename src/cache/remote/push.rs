@@ -6,7 +6,7 @@ use super::backend::{Link, Upload};
 use super::failure::{Failure, Kind};
 use super::layout::{Blob, ObjectKind};
 use super::{Progress, Pushed, Remote, Silent, StallTimeout};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, short_list};
 use crate::base::digest::Digest;
 use crate::cache::store::{Lookup, Store};
 
@@ -25,41 +25,34 @@ impl Remote {
         keys: &[Digest],
         progress: &dyn Progress,
     ) -> Result<Pushed, Diagnostic> {
-        self.write(
-            ObjectKind::Artifacts,
-            keys,
-            progress,
-            |key| store.is_remote_damaged(key),
-            async |link: &Link, key| push_entry(link, store, key).await,
-        )
+        self.write(ObjectKind::Artifacts, keys, progress, Some(store), async |link: &Link, key| {
+            push_entry(link, store, key).await
+        })
     }
 
     /// Tells the remote that these test hashes have passed.
     pub fn push_passes(&self, keys: &[Digest]) -> Result<Pushed, Diagnostic> {
-        self.write(
-            ObjectKind::Passes,
-            keys,
-            &Silent,
-            |_| false,
-            async |link: &Link, key| {
-                let bytes = ObjectKind::Passes.label(&key).into_bytes();
-                let blob = Blob::of(&bytes);
-                link.upload(ObjectKind::Passes, &key, blob, Upload::Bytes(bytes)).await?;
-                Ok(Outcome::Uploaded(blob.size))
-            },
-        )
+        self.write(ObjectKind::Passes, keys, &Silent, None, async |link: &Link, key| {
+            let bytes = ObjectKind::Passes.label(&key).into_bytes();
+            let blob = Blob::of(&bytes);
+            link.upload(ObjectKind::Passes, &key, blob, Upload::Bytes(bytes)).await?;
+            Ok(Outcome::Uploaded(blob.size))
+        })
     }
 
+    /// `store` is where entries come from; passes have none.
     fn write(
         &self,
         kind: ObjectKind,
         keys: &[Digest],
         progress: &dyn Progress,
-        is_remote_damaged: impl Fn(&Digest) -> bool,
+        store: Option<&Store>,
         upload: impl AsyncFn(&Link, Digest) -> Result<Outcome, Failure>,
     ) -> Result<Pushed, Diagnostic> {
+        let name_of =
+            |key: &Digest| store.and_then(|store| store.name_of(key)).unwrap_or_else(|| key.short());
         let batch = self.run(keys.iter().copied(), StallTimeout::Long, progress, async |link: &Link, key| {
-            let present = if self.overwrite || is_remote_damaged(&key) {
+            let present = if self.overwrite || store.is_some_and(|store| store.is_remote_damaged(&key)) {
                 Ok(false)
             } else {
                 link.has(kind, &key).await
@@ -67,7 +60,14 @@ impl Remote {
             match present {
                 Ok(true) => Ok(Outcome::Present),
                 Ok(false) | Err(Failure { kind: Kind::Damaged | Kind::DeniedOrMissing, .. }) => {
-                    upload(link, key).await.map_err(|failure| Failure { kind: Kind::Lasting, ..failure })
+                    upload(link, key).await.map_err(|failure| match failure.kind {
+                        Kind::Refused => failure,
+                        _ => Failure {
+                            kind: Kind::Lasting,
+                            reason: format!("for '{}', {}", name_of(&key), failure.reason),
+                            ..failure
+                        },
+                    })
                 }
                 Err(failure) => Err(failure),
             }
@@ -75,6 +75,14 @@ impl Remote {
         if let Some(Failure { reason, help, .. }) = batch.failure {
             let message = format!("cannot upload to the remote cache at {}: {reason}", self.url);
             return Err(Diagnostic { help, ..Diagnostic::error(message) });
+        }
+        let mut refused: Vec<_> =
+            batch.refused.into_iter().map(|(key, failure)| (name_of(&key), failure)).collect();
+        refused.sort_by(|a, b| a.0.cmp(&b.0));
+        if let Some((_, Failure { reason, help, .. })) = refused.first() {
+            let names = short_list(refused.iter().map(|(name, _)| name));
+            let message = format!("cannot upload {names} to the remote cache at {}: {reason}", self.url);
+            return Err(Diagnostic { help: help.clone(), ..Diagnostic::error(message) });
         }
         let mut pushed = Pushed::default();
         for (key, outcome) in batch.results {

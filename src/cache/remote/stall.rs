@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::time::Duration;
 
 use super::StallTimeout;
+use super::retry::Retries;
 
 /// What all transfers of a batch have done so far.
 #[derive(Default)]
@@ -49,6 +50,15 @@ impl StallBudget {
         };
         let full = timeout.unwrap_or(Duration::from_secs(seconds));
         Self { full, left: full, bytes_per_second, answers_per_second, counted: (0, 0) }
+    }
+
+    /// A server's own wait counts against the budget, so a longer one is not worth starting.
+    pub fn retries(&self, stall_timeout: StallTimeout) -> Retries {
+        let attempts = match stall_timeout {
+            StallTimeout::Brief => 3,
+            StallTimeout::Long => 6,
+        };
+        Retries { attempts, longest_wait: self.full }
     }
 
     /// Accounts for the time since the last call. False once the budget has run out.

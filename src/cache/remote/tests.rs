@@ -1,5 +1,6 @@
 //! Through a folder. The command-line tests cover HTTP and S3.
 
+use crate::base::diagnostic::Located;
 use std::fs;
 
 use camino::Utf8Path;
@@ -13,7 +14,10 @@ use crate::cache::store::testing::*;
 fn configure(manifest_url: &str, pairs: &[(&str, &str)]) -> Result<Option<Remote>, Diagnostic> {
     let file = SourceFile::new("forge.toml", format!("\n{manifest_url}"));
     let url = Located { value: manifest_url.to_owned(), at: Location::new(&file, 1..file.text.len()) };
-    config::remote(Some(&url), &|name| pairs.iter().find(|(key, _)| *key == name).map(|(_, v)| v.to_string()))
+    let spec = crate::manifest::RemoteSpec { url: Some(url), endpoint: None, region: None, push: None };
+    config::remote(Some(&spec), &|name| {
+        pairs.iter().find(|(key, _)| *key == name).map(|(_, v)| v.to_string())
+    })
 }
 
 fn remote(folder: impl AsRef<std::path::Path>) -> Remote {

@@ -35,6 +35,8 @@ pub enum Reply {
     Proper,
     /// A status, further header lines, and a body.
     Canned(u16, String, String),
+    /// These very bytes.
+    Raw(&'static str),
     /// The proper reply, with a pause after every so many bytes.
     Paced(usize, Duration),
     /// The proper reply without its last byte.
@@ -120,6 +122,7 @@ fn serve(mut stream: &TcpStream, state: &Mutex<State>) -> io::Result<()> {
                 }
             }
             Reply::CutShort => return stream.write_all(&bytes[..bytes.len() - 1]),
+            Reply::Raw(text) => stream.write_all(text.as_bytes())?,
             Reply::Never => {}
         }
     }

@@ -146,3 +146,51 @@ fn s3s_denial_is_a_miss_if_anything_else_hits() {
     server.behave(|_| Reply::Canned(301, "x-amz-bucket-region: eu-west-2\r\n".into(), String::new()));
     access.generate(1, 1).0.says("AWS_REGION=eu-west-2");
 }
+
+#[test]
+fn a_wait_that_the_server_asks_for_is_kept_or_refused() {
+    let throttle = |seconds: u32| Reply::Canned(429, format!("Retry-After: {seconds}\r\n"), String::new());
+    let (server, mut first) = (Fake::start(), None);
+    server.behave(move |_| {
+        let waited = first.get_or_insert_with(std::time::Instant::now).elapsed();
+        if waited < Duration::from_secs(1) { throttle(1) } else { Reply::Proper }
+    });
+    let access = Access::to(server.url()).patient();
+    access.forge(&warm_checkout(1), PUSH).succeeds();
+    // One refusal, the question again, and the check after the upload.
+    assert_eq!(server.count("GET", "ac"), 3);
+
+    server.behave(move |_| throttle(3600));
+    access.generate(1, 1).0.says("asked for a wait of 3600 s");
+    assert_eq!(server.count("GET", "ac"), 1);
+}
+
+#[test]
+fn an_entry_that_is_too_large_is_named_and_costs_no_other() {
+    let (server, sandbox) = (Fake::start(), warm_checkout(8));
+    for index in 0..5 {
+        sandbox.write(&format!("built/libLib{index}.a"), archive(&format!("large {index}"), 100_000));
+        store(&sandbox, index);
+    }
+    server.behave(|request| if request.body.len() > 50_000 { Reply::status(400) } else { Reply::Proper });
+    let access = Access::to(server.url()).patient();
+    access
+        .forge(&sandbox, PUSH)
+        .fails()
+        .says("cannot upload Lib0, Lib1, Lib2, Lib3, Lib4 to")
+        .says("max_blob_size");
+    assert_eq!(access.generate(8, 0).1, [5, 6, 7]);
+}
+
+#[test]
+fn a_blob_of_unknown_length_is_there() {
+    let (server, access) = filled(1);
+    server.behave(|request| {
+        if request.method == "HEAD" {
+            Reply::Raw("HTTP/1.1 200 OK\r\nContent-Length: -1\r\n\r\n")
+        } else {
+            Reply::Proper
+        }
+    });
+    access.patient().forge(&warm_checkout(1), PUSH).succeeds().says("had 1 already");
+}

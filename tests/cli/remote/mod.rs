@@ -2,6 +2,7 @@
 
 mod fake;
 mod faults;
+mod s3;
 mod secrets;
 mod servers;
 

@@ -1,4 +1,4 @@
-//! Against the nginx and the moto that `.ci/run` starts.
+//! Against the nginx, the moto and the rclone that `.ci/run` starts.
 
 use super::*;
 
@@ -39,6 +39,31 @@ fn nginx_set_up_wrongly_is_explained() {
     nginx("small").forge(&sandbox, PUSH).fails().says("client_max_body_size");
     nginx("read-only").forge(&warm_checkout(1), PUSH).fails().says("dav_methods PUT");
     nginx("cache").with("FORGE_REMOTE_PASSWORD", "dummy-wrong").generate(1, 1).0.says("401");
+}
+
+#[test]
+#[ignore = "needs nginx"]
+fn nginx_lets_readers_only_read() {
+    let writer = nginx("cache");
+    let reader = writer.clone().with("FORGE_REMOTE_USER", "reader");
+    reader.forge(&warm_checkout(1), PUSH).fails().says("401").says("may only read");
+    writer.forge(&warm_checkout(1), PUSH).succeeds();
+    assert_eq!(reader.generate(1, 0).1, [0]);
+}
+
+/// Unlike moto, it checks signatures and checksums.
+#[test]
+#[ignore = "needs rclone"]
+fn rclone_accepts_the_signatures_and_refuses_a_wrong_key() {
+    let location = format!("forge-test/{}/a b+c", fresh());
+    let access =
+        Access::to_s3(&location, &address("FORGE_TEST_SIGNED_S3")).with("AWS_SESSION_TOKEN", "").patient();
+    access.shares();
+    access
+        .with("AWS_SECRET_ACCESS_KEY", "dummy-wrong")
+        .forge(&warm_checkout(1), PUSH)
+        .fails()
+        .says("SignatureDoesNotMatch");
 }
 
 #[test]

@@ -136,6 +136,9 @@ impl Sandbox {
                 command.env_remove(name);
             }
         }
+        for variable in ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE"] {
+            command.env(variable, self.home.join(variable));
+        }
         command.args(arguments).current_dir(&self.root);
         command.env("FORGE_CACHE_DIR", &self.cache).env("FORGE_TOOLCHAIN", "test toolchain");
         command
