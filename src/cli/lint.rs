@@ -5,11 +5,12 @@ use serde_json::{Value, json};
 
 use super::{Global, ui};
 use crate::base::diagnostic::{Diagnostic, Location, Severity, count};
-use crate::ops::lint::{Linted, lint};
+use crate::ops::lint::{Linted, fix, lint};
 
 const EXAMPLES: &str = "\
 Examples:
   forge lint            Fail if a target imports what it does not depend on
+    forge lint --fix      Declare those imports in the manifests
   forge lint --json     List every finding, with its file and line";
 
 /// Check the graph, and find imports that are undeclared and dependencies that are unused
@@ -19,10 +20,17 @@ pub struct Args {
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
+    /// Add the dependencies that targets import but do not declare to the manifests
+    #[arg(long)]
+    fix: bool,
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let Linted { findings, targets } = lint(&global.root()?);
+    let root = global.root()?;
+    if args.fix {
+        fix(&root, &ui::Terminal)?;
+    }
+    let Linted { findings, targets } = lint(&root);
     if args.json {
         ui::json(&json!({ "version": 1, "findings": Vec::from_iter(findings.0.iter().map(finding)) }))?;
         return if findings.has_errors() { Err(ui::Reported.into()) } else { Ok(()) };

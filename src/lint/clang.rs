@@ -1,12 +1,12 @@
 //! The imports of a C, C++ or Objective-C file, and the modules of a module map.
 
-use super::condition::{Blocks, Declared, MAX_TOKENS};
+use super::condition::{Blocks, Facts, MAX_TOKENS};
 use super::token::{Kind, Token, closed_on_line, is_word_byte, run_end};
 use super::{Form, Import};
 
-pub fn imports<'a>(text: &'a str, declared: Declared<'a>) -> Vec<Import> {
+pub fn imports<'a>(text: &'a str, facts: Facts<'a>) -> Vec<Import> {
     let mut tokens = Lexer { text, at: 0 }.peekable();
-    let mut blocks = Blocks::new(declared);
+    let mut blocks = Blocks::new(facts);
     let mut imports = Vec::new();
     while let Some(token) = tokens.next() {
         let mut found = None;
@@ -44,7 +44,7 @@ fn header(path: &[Token]) -> Option<(std::ops::Range<usize>, Form)> {
         }
         [quoted, ..] => {
             let inside = quoted.text.strip_prefix('"')?.strip_suffix('"')?;
-            Some((quoted.start + 1..quoted.start + 1 + inside.len(), Form::Include))
+            Some((quoted.start + 1..quoted.start + 1 + inside.len(), Form::Quoted))
         }
         [] => None,
     }

@@ -50,12 +50,28 @@ impl BitOr for Truth {
     }
 }
 
-/// The platforms on which the target declares a module, if it does.
-pub type Declared<'a> = &'a dyn Fn(&str) -> Option<PlatformSet>;
+/// What the answers to a file's conditions depend on.
+#[derive(Clone, Copy)]
+pub struct Facts<'a> {
+    /// The platforms on which the target declares a module, if it does.
+    pub declared: &'a dyn Fn(&str) -> Option<PlatformSet>,
+    /// Whether a compilation condition or a macro is set, if that is known.
+    pub is_set: &'a dyn Fn(&str) -> Option<bool>,
+}
+
+impl Facts<'_> {
+    fn flag(self, name: &str) -> Truth {
+        match (self.is_set)(name) {
+            Some(true) => Truth::TRUE,
+            Some(false) => Truth::FALSE,
+            None => Truth::UNKNOWN,
+        }
+    }
+}
 
 /// The blocks that are open at a point of a file.
 pub struct Blocks<'a> {
-    declared: Declared<'a>,
+    facts: Facts<'a>,
     open: Vec<Block<'a>>,
 }
 
@@ -68,8 +84,8 @@ struct Block<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(declared: Declared<'a>) -> Self {
-        Self { declared, open: Vec::new() }
+    pub fn new(facts: Facts<'a>) -> Self {
+        Self { facts, open: Vec::new() }
     }
 
     pub fn active(&self) -> Truth {
@@ -89,8 +105,10 @@ impl<'a> Blocks<'a> {
         let truth = match keyword {
             "if" | "elseif" | "elif" if condition.len() < MAX_TOKENS => {
                 block.probed.truncate(MAX_TOKENS);
-                Evaluator { declared: self.declared, probed: &mut block.probed }.any(condition, 0)
+                Evaluator { facts: self.facts, probed: &mut block.probed }.any(condition, 0)
             }
+            "ifdef" | "elifdef" if condition.len() == 1 => self.facts.flag(condition[0].text),
+            "ifndef" | "elifndef" if condition.len() == 1 => !self.facts.flag(condition[0].text),
             "if" | "elseif" | "elif" | "ifdef" | "ifndef" | "elifdef" | "elifndef" => Truth::UNKNOWN,
             "else" => Truth::TRUE,
             "endif" => return drop(self.open.pop()),
@@ -102,7 +120,7 @@ impl<'a> Blocks<'a> {
 }
 
 struct Evaluator<'a, 'b> {
-    declared: Declared<'a>,
+    facts: Facts<'a>,
     probed: &'b mut Vec<&'a str>,
 }
 
@@ -117,7 +135,7 @@ impl<'a> Evaluator<'a, '_> {
     fn term(&mut self, tokens: &[Token<'a>], depth: usize) -> Truth {
         let negations = tokens.iter().take_while(|token| token.is("!")).count();
         let truth = match &tokens[negations..] {
-            [word] => flag(word.text),
+            [word] => built_in_flag(word.text).unwrap_or_else(|| self.facts.flag(word.text)),
             [name, rest @ ..] if name.kind == Kind::Word => {
                 parenthesised(rest).map_or(Truth::UNKNOWN, |arguments| self.call(name.text, arguments))
             }
@@ -132,11 +150,12 @@ impl<'a> Evaluator<'a, '_> {
     fn call(&mut self, function: &str, arguments: &[Token<'a>]) -> Truth {
         let Some(argument) = arguments.iter().find(|token| token.is_name()) else { return Truth::UNKNOWN };
         match (function, argument.text) {
+            ("defined", name) => self.facts.flag(name),
             ("os", system) => operating_system(system),
             ("targetEnvironment", "macCatalyst") => on(&[MacCatalyst]),
             ("canImport" | "__has_include", module) => {
                 self.probed.push(module);
-                (self.declared)(module).map_or_else(
+                (self.facts.declared)(module).map_or_else(
                     || system_module(module),
                     |declared| {
                         // A version to compare with may still make it false.
@@ -192,8 +211,8 @@ fn operating_system(name: &str) -> Truth {
     }
 }
 
-fn flag(name: &str) -> Truth {
-    match name {
+fn built_in_flag(name: &str) -> Option<Truth> {
+    Some(match name {
         "true" | "1" | "TARGET_OS_MAC" => Truth::TRUE,
         "false" | "0" => Truth::FALSE,
         "TARGET_OS_IPHONE" => !on(&[MacOs]),
@@ -203,8 +222,8 @@ fn flag(name: &str) -> Truth {
         "TARGET_OS_TV" => on(&[TvOs]),
         "TARGET_OS_VISION" => on(&[VisionOs]),
         "TARGET_OS_WATCH" => on(&[WatchOs]),
-        _ => Truth::UNKNOWN,
-    }
+        _ => return None,
+    })
 }
 
 /// The frameworks that people ask about in order to tell platforms apart.

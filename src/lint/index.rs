@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::condition::Facts;
 use super::sources::{self, Sources};
 use super::{Form, modules};
 use crate::graph::{Edge, Graph, NodeId, NodeMap, PlatformSet};
@@ -10,7 +11,7 @@ pub struct Index<'a> {
     pub graph: &'a Graph,
     modules: NodeMap<Vec<String>>,
     /// Empty for all but the workspace's own targets.
-    sources: NodeMap<Sources<'a>>,
+    sources: NodeMap<Sources>,
     /// The dependencies whose modules its dependents may import too.
     passed_on: NodeMap<Vec<&'a Edge>>,
     providers: FxHashMap<String, Vec<NodeId>>,
@@ -39,7 +40,7 @@ impl<'a> Index<'a> {
         &self.modules[id]
     }
 
-    pub fn sources(&self, id: NodeId) -> &Sources<'a> {
+    pub fn sources(&self, id: NodeId) -> &Sources {
         &self.sources[id]
     }
 
@@ -80,17 +81,18 @@ impl<'a> Index<'a> {
         }
     }
 
-    fn scan(&self, id: NodeId) -> Sources<'a> {
+    fn scan(&self, id: NodeId) -> Sources {
         let Some(target) = self.graph[id].target().filter(|_| !self.graph.is_from_package(id)) else {
             return Sources::default();
         };
         let declared = self.declared(id);
-        sources::scan(&self.graph.root, target, &|module| declared.get(module).copied())
+        let facts = Facts { declared: &|module| declared.get(module).copied(), is_set: &|_| None };
+        sources::scan(self.graph, id, target, facts)
     }
 
     /// A package passes on everything, as under SwiftPM: its inner targets cannot be declared.
     fn exported_dependencies(&self, id: NodeId) -> Vec<&'a Edge> {
-        let imports = self.sources(id).imports.iter().map(|(_, import)| import);
+        let imports = self.sources(id).imports().map(|(_, import)| import);
         let exported: Vec<_> = imports.filter(|import| import.form == Form::Exported).collect();
         let passes_on = |edge: &&Edge| {
             self.graph.is_from_package(id)

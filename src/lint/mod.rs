@@ -4,9 +4,11 @@
 //! fails once the module is a cached binary, and its changes never reach the importer's hash.
 
 mod allow;
+mod builds;
 mod check;
 mod clang;
 mod condition;
+mod fix;
 mod index;
 mod modules;
 mod sources;
@@ -17,13 +19,14 @@ mod token;
 
 use std::ops::Range;
 
-pub use check::check;
+pub use check::{Report, check, how_to_declare};
+pub use fix::{Edit, edits};
 
 use self::condition::Truth;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Import {
-    /// The top-level module, or for [`Form::Include`] the header's path.
+    /// The top-level module, or the header's path.
     name: String,
     span: Range<usize>,
     form: Form,
@@ -39,6 +42,14 @@ enum Form {
     Testable,
     /// Whoever imports the target gets this module too.
     Exported,
-    /// `#include "a/b.h"` or `#include <b.h>`, which need not be any module's.
+    /// `#include <b.h>`, which need not be any module's.
     Include,
+    /// `#include "a/b.h"`.
+    Quoted,
+}
+
+impl Form {
+    fn is_header(self) -> bool {
+        matches!(self, Self::Include | Self::Quoted)
+    }
 }

@@ -91,3 +91,11 @@ fn children(folder: &Utf8Path) -> impl Iterator<Item = Utf8PathBuf> + use<> {
 fn in_map(path: &Utf8Path) -> Vec<String> {
     text::read(path, path.as_str()).map(|map| clang::declared_modules(&map.text)).unwrap_or_default()
 }
+
+/// Whether Apple's SDKs have a module of this name, among the names that people give their own too.
+pub fn is_also_in_the_sdk(module: &str) -> bool {
+    const NAMES: &str = "Accessibility Accounts Charts Collaboration Combine Compression Contacts Dispatch Intents \
+        Matter Messages Metal Network Observation Photos Security Social Spatial Speech Symbols Synchronization \
+        System Testing Translation Vision";
+    NAMES.split_whitespace().any(|name| name == module)
+}

@@ -2,7 +2,7 @@
 
 use std::iter::Peekable;
 
-use super::condition::{Blocks, Declared, MAX_TOKENS, nesting};
+use super::condition::{Blocks, Facts, MAX_TOKENS, nesting};
 use super::token::{Kind, Token, closed_on_line, is_word_byte, run_end};
 use super::{Form, Import};
 
@@ -13,9 +13,9 @@ const BEFORE_VALUES: [&str; 9] = ["return", "case", "in", "try", "await", "if", 
 /// Far above real use; bounds the work of matching delimiters.
 const MAX_HASHES: usize = 255;
 
-pub fn imports<'a>(text: &'a str, declared: Declared<'a>) -> Vec<Import> {
+pub fn imports<'a>(text: &'a str, facts: Facts<'a>) -> Vec<Import> {
     let mut tokens = Lexer { text, at: 0, after_value: false }.peekable();
-    let mut blocks = Blocks::new(declared);
+    let mut blocks = Blocks::new(facts);
     let mut imports = Vec::new();
     let mut form = Form::Plain;
     let mut previous = "";

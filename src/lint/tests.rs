@@ -3,15 +3,16 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::condition::Declared;
+use super::condition::Facts;
 use super::{Form, Import, clang, swift};
 use crate::graph::{Platform, PlatformSet};
 
-type Scanner = for<'a> fn(&'a str, Declared<'a>) -> Vec<Import>;
+type Scanner = for<'a> fn(&'a str, Facts<'a>) -> Vec<Import>;
 
 /// Scans for a target that declares `Maps` on iOS alone.
 fn scan(scanner: Scanner, text: &str) -> Vec<Import> {
-    scanner(text, &|module| (module == "Maps").then_some(PlatformSet::only(Platform::Ios)))
+    let declared = |module: &str| (module == "Maps").then_some(PlatformSet::only(Platform::Ios));
+    scanner(text, Facts { declared: &declared, is_set: &|_| None })
 }
 
 fn names(scanner: Scanner, text: &str) -> String {
@@ -86,7 +87,7 @@ fn comments_and_literals_hide_nothing_and_import_nothing() {
 fn reads_every_form_of_c_import() {
     let text = "#import <A/A.h>\n # include <B/b/c.h>\n@import C.Sub;\n#import \"D/d.h\"\n#include <e-f.h>";
     assert_eq!(names(clang::imports, text), "A B C D/d.h e-f.h");
-    assert_eq!(scan(clang::imports, text)[3].form, Form::Include);
+    assert_eq!(scan(clang::imports, text)[3].form, Form::Quoted);
 }
 
 #[test]

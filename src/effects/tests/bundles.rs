@@ -83,7 +83,7 @@ fn backs_up_a_project_that_it_did_not_write() {
     );
     assert_eq!(disk.read(&APP.replace("Shop", "Shop.backup")), "my scheme");
     assert!(disk.has("Shop.backup.xcodeproj/link"));
-    assert_eq!(disk.read(APP), "generated");
+    assert_eq!(disk.read(APP), SCHEME);
 
     disk.plant(PBXPROJ, "second");
     disk.plant(RECORD, "<<<<<<< damaged");

@@ -44,11 +44,13 @@ fn replaces_a_symlink_and_not_what_it_points_at() {
 #[test]
 fn clears_up_after_a_killed_run() {
     let disk = Disk::new();
+    fs::create_dir(disk.root().join(".forge")).unwrap();
+    disk.run(&[file("D/a.resp", "old"), file("D/b.resp", "old"), owns("D", &["*.resp"])]);
     for path in ["D/a.resp", "D/b.resp"] {
-        disk.plant(path, "old");
         disk.plant(staging_path(path.into()).as_str(), "ha");
     }
     disk.run(&[file("D/a.resp", "half"), owns("D", &["*.resp"])]);
+    fs::remove_dir_all(disk.root().join(".forge")).unwrap();
     assert_eq!(disk.paths(), ["D", "D/a.resp"]);
 }
 

@@ -5,8 +5,10 @@ use std::fs;
 use camino::Utf8Path;
 
 use super::*;
-use crate::base::diagnostic::SourceFile;
+use crate::base::diagnostic::{Location, SourceFile};
+use crate::base::path::FilePath;
 use crate::graph::{Binary, BinaryForm, Linkage, Node, PackageOrigin, Platform, Product, Project, Source};
+use crate::graph::{Edge, NodeKind};
 
 /// The findings for an app with this source. It depends on an xcframework that holds `PayKit`, and
 /// on a package's product of `Auth` and `AuthUI`, which use `Inner`. It does not depend on `Other`.
@@ -36,7 +38,7 @@ fn findings(source: &str) -> Vec<String> {
     add("Other", package, vec![]);
     let dependencies = vec![add("Auth", package, vec![inner]), add("AuthUI", package, vec![]), pay];
     add("App", project, dependencies);
-    check(&graph, None).0.into_iter().map(|found| found.message).collect()
+    check(&graph, None).findings.0.into_iter().map(|found| found.message).collect()
 }
 
 #[test]
@@ -47,13 +49,9 @@ fn any_module_of_a_product_or_below_it_uses_the_product() {
 }
 
 #[test]
-fn an_unused_product_is_one_finding() {
+fn an_unused_product_is_one_finding_and_a_prebuilt_binary_none() {
     assert_eq!(
         findings("import Other\nimport Pay"),
-        [
-            "'App' imports 'Other' but does not depend on it",
-            "'App' depends on 'Auth' but never imports it",
-            "'App' depends on 'Pay.xcframework' but never imports it",
-        ]
+        ["'App' imports 'Other' but does not depend on it", "'App' depends on 'Auth' but never imports it",]
     );
 }

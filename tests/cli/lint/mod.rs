@@ -1,5 +1,8 @@
 //! `forge lint`
 
+mod fixing;
+mod silence;
+
 use crate::support::Sandbox;
 
 const PREAMBLE: &str = r#"

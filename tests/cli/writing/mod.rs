@@ -112,9 +112,9 @@ fn check_writes_nothing_and_names_what_would_change() {
     sandbox.forge(&["generate", "--check"]).succeeds();
 
     sandbox.write("App/New.swift", "");
-    sandbox.write("Derived/ModuleMaps/Stale-deps.modulemap", "");
+    sandbox.edit("forge.toml", "[targets.App]", "[targets.Renamed]");
     let times = sandbox.modification_times();
-    sandbox.forge(&["generate", "--check"]).fails().says(PBXPROJ).says("Stale-deps.modulemap");
+    sandbox.forge(&["generate", "--check"]).fails().says(PBXPROJ).says("would remove");
     assert_eq!(sandbox.modification_times(), times);
 }
 
