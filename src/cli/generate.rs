@@ -1,6 +1,7 @@
 //! `forge generate`.
 
 use std::io::IsTerminal;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use anyhow::Result;
@@ -11,10 +12,11 @@ use super::{Global, progress, ui};
 use crate::base::diagnostic::{Diagnostic, count, short_list};
 use crate::base::log::Logged;
 use crate::base::path::FilePath;
+use crate::base::shell::output_of;
 use crate::cache::verdict::Verdict;
 use crate::effects::Mode;
-use crate::graph::Graph;
 use crate::graph::export::Status;
+use crate::graph::{Graph, Scheme};
 use crate::ops::generate::{Generated, generate};
 use crate::ops::timings::readable;
 
@@ -77,15 +79,42 @@ impl Args {
 }
 
 fn open(graph: &Graph) {
-    let opener = if cfg!(target_os = "macos") { "open" } else { "xdg-open" };
+    let xcode = selected_xcode();
+    let opener = if cfg!(target_os = "macos") || xcode.is_some() { "open" } else { "xdg-open" };
     let path = graph.workspace_bundle().absolute(&graph.root);
-    let status = Command::new(opener).arg(&path).stdin(Stdio::null()).stdout(Stdio::null()).logged().status();
+    let mut command = Command::new(opener);
+    if let Some(xcode) = xcode {
+        command.arg("-a").arg(xcode);
+    }
+    let status = command.arg(&path).stdin(Stdio::null()).stdout(Stdio::null()).logged().status();
     if !status.is_ok_and(|status| status.success()) {
         ui::report(&Diagnostic::warning(format!("cannot open '{path}' with `{opener}`")));
     }
 }
 
+/// The Xcode that binaries are for. The system would open the workspace with whichever it prefers.
+fn selected_xcode() -> Option<PathBuf> {
+    let chosen = std::env::var_os("DEVELOPER_DIR").filter(|folder| !folder.is_empty());
+    let asked = || Some(output_of(Command::new("xcode-select").arg("-p"))?.trim_end().into());
+    let folder = PathBuf::from(chosen.or_else(asked)?);
+    folder.ancestors().find(|path| path.extension().is_some_and(|it| it == "app")).map(Into::into)
+}
+
 impl Generated {
+    /// Binaries are built without sanitizers, whatever a scheme says.
+    fn note_sanitizers(&self) {
+        let graph = &self.workspace.graph;
+        let sanitizes =
+            |it: &&Scheme| !it.run.checks.sanitizers.is_empty() || !it.test.checks.sanitizers.is_empty();
+        let schemes = short_list(graph.schemes.iter().filter(sanitizes).map(|scheme| &scheme.name));
+        if !schemes.is_empty() && !self.names(Status::Binary).is_empty() {
+            let note = Diagnostic::note(format!(
+                "the sanitizers of {schemes} do not see into binaries from the cache"
+            ));
+            ui::report(&note.help("generate with --no-binary-cache to check all the code"));
+        }
+    }
+
     fn names(&self, status: Status) -> Vec<&str> {
         self.selection.names_with(&self.workspace.graph, status)
     }
@@ -94,6 +123,7 @@ impl Generated {
         if check {
             return self.print_check();
         }
+        self.note_sanitizers();
         let Self { workspace, selection, outcome } = self;
         let extra = |number: usize, what: &str| {
             if number == 0 { String::new() } else { format!(", {number} {what}") }

@@ -32,7 +32,8 @@ impl Recorder<'_> {
             // Read from the module map, which is hashed.
             imports_underlying_module: _,
             // Read from the resources, which are hashed.
-            app_icon: _,
+            asset_names: _,
+            default_info_plist,
             bundle_accessor,
             // The bundle is a dependency, and its settings say whose it is.
             resource_bundle: _,
@@ -70,6 +71,7 @@ impl Recorder<'_> {
         self.plist("Info.plist", info_plist)?;
         // Other configurations have a say in this.
         self.record.flag("generated", "Info.plist", self.context.graph.gets_default_info_plist(id));
+        self.record.flag("identity", "no default Info.plist", !default_info_plist);
         self.plist("entitlements", entitlements)?;
         self.paths("exported header folder", exported_header_folders);
         self.inputs(hash_inputs)?;

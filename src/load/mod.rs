@@ -1,11 +1,13 @@
 //! Joins the manifests, the disk and the packages into a graph.
 
 mod binaries;
+mod conventions;
 mod dependencies;
 mod files;
 mod folders;
 mod manifests;
 mod members;
+mod named_files;
 mod names;
 mod owned;
 mod package_state;
@@ -84,6 +86,7 @@ fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
     schemes::add_schemes(&mut graph, &manifests, &specs, scan, &names, diagnostics);
     binaries::warn_of_unshipped_resources(&graph, diagnostics);
     owned::refuse_owned_inputs(&graph, diagnostics);
+    named_files::check(&graph, diagnostics);
     if misread {
         diagnostics.0.retain(|found| found.code != Some(target::MISSING_KEY));
     }

@@ -1,5 +1,6 @@
 //! From a target's keys to its files and settings. Dependencies come later, once all are named.
 
+use super::conventions;
 use super::files::{Files, last_of_each};
 use super::xcconfig::XcConfigs;
 use super::{folders, members, phases, projects, rules};
@@ -9,8 +10,8 @@ use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::base::text;
 use crate::graph::{
-    Evaluator, Graph, Header, Merge, ModuleMap, Platform, PlatformSet, PlistSource, Product, ProductKind,
-    ProjectId, Setting, Target, Visibility, quote_word,
+    Evaluator, Graph, Header, Merge, ModuleMap, Platform, PlistSource, Product, ProductKind, ProjectId,
+    Setting, Target, Visibility, quote_word,
 };
 use crate::manifest::{
     FILE_NAME, HeadersSpec, OnDemandSpec, PlistSpec, TargetConfigurationSpec, TargetSpec, Text,
@@ -40,6 +41,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
         module_map: module_map_key,
         bridging_header,
         info_plist,
+        default_info_plist,
         entitlements,
         settings,
         configurations,
@@ -103,9 +105,11 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     super::unwritten::add_unwritten_files(graph, name, spec, &mut target, files);
     target.additional_files = files.list(additional_files, |_| true);
     target.hash_inputs = files.inputs(hash_inputs);
-    if target.product.is_app() {
-        target.app_icon = app_icon(&target, files);
+    target.asset_names = conventions::asset_names(&target, files.scan);
+    if spec.product_name.is_none() {
+        conventions::name_system_extension(graph, name, &mut target);
     }
+    target.default_info_plist = default_info_plist.unwrap_or(true);
     target.bundle_accessor = bundle_accessor.unwrap_or(true);
     Some(target)
 }
@@ -288,21 +292,6 @@ fn exported_header_folders(graph: &Graph, name: &str, target: &Target) -> Vec<Fi
         .collect();
     folders.extend(outer);
     sorted(folders)
-}
-
-fn app_icon(target: &Target, files: &Files) -> Option<String> {
-    const ICONS: [&str; 4] =
-        ["AppIcon.icon", "AppIcon.appiconset", "AppIcon.brandassets", "AppIcon.solidimagestack"];
-    const TV_ICON: &str = "App Icon & Top Shelf Image.brandassets";
-    let paths = || target.resources.iter().map(|resource| &resource.path).chain(target.member_files());
-    let catalogs = paths().filter(|path| path.extension() == "xcassets");
-    let inside = catalogs.flat_map(|catalog| files.scan.folders_below(catalog, |_| true));
-    let sets: Vec<FilePath> = inside.flatten().collect();
-    let is_for_tv = target.platform_set() == PlatformSet::only(Platform::TvOs);
-    let mut names = is_for_tv.then_some(TV_ICON).into_iter().chain(ICONS);
-    names
-        .find_map(|name| paths().chain(&sets).find(|path| path.name() == name))
-        .map(|icon| icon.stem().to_owned())
 }
 
 /// Files that steer a build and must not be copied into the product.

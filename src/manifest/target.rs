@@ -28,6 +28,8 @@ table! {
         bridging_header: Option<Text>,
         /// A file, or a table of keys that extends the default Info.plist.
         info_plist: Option<PlistSpec>,
+        /// Set to false to do without forge's default Info.plist: a table is then the whole file.
+        default_info_plist: Option<bool>,
         /// A file, or a table of entitlements.
         entitlements: Option<PlistSpec>,
         /// What the target needs: a name, or a table for any other kind of dependency.

@@ -10,6 +10,7 @@ mod macros;
 mod module_maps;
 mod package_links;
 mod plists;
+mod product_settings;
 mod resource_bundles;
 mod schemes;
 mod search_paths;
@@ -42,6 +43,7 @@ const PASSES: &[Pass] = &[
     search_paths::add_search_paths,
     package_links::link_packages,
     macros::load_macros,
+    product_settings::fit_settings_to_products,
     plists::write_plists,
     schemes::complete_schemes,
 ];

@@ -1,6 +1,6 @@
 //! Where tests run: the user's `-destination`, or else the Mac or its newest simulator.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::process::Command;
 use std::sync::OnceLock;
 
@@ -56,11 +56,13 @@ impl Runner {
         }
         // Without a list to choose from, xcodebuild has the last word.
         let Some(listing) = simulators() else { return Ok(any("")) };
-        best_simulator(listing, destination).ok_or_else(|| {
+        best_simulator(listing, destination, sdk_version(platform)).ok_or_else(|| {
             let system = Destination::device(platform);
-            Diagnostic::error(format!("there is no {destination} to run tests on")).help(format!(
-                "install one with `xcodebuild -downloadPlatform {system}`, or give `-- -destination …`"
-            ))
+            Diagnostic::error(format!("the selected Xcode has no {destination} to run tests on")).help(
+                format!(
+                    "install one with `xcodebuild -downloadPlatform {system}`, or give `-- -destination …`"
+                ),
+            )
         })
     }
 
@@ -91,9 +93,32 @@ fn simulators() -> Option<&'static Value> {
     LISTING.get_or_init(ask).as_ref()
 }
 
-/// On the newest system, an iPhone if there is one. Whether it is booted plays no part, so that
-/// machines with the same simulators share their passes.
-fn best_simulator(listing: &Value, destination: Destination) -> Option<Runner> {
+/// That of the selected Xcode's simulator SDK.
+fn sdk_version(platform: Platform) -> Option<&'static [u32]> {
+    static VERSIONS: [OnceLock<Vec<u32>>; Platform::ALL.len()] =
+        [const { OnceLock::new() }; Platform::ALL.len()];
+    let ask = || {
+        let text = output_of(Command::new("xcrun").args(["--sdk", platform.sdks()[1], "--show-sdk-version"]));
+        text.unwrap_or_default().trim().split('.').map_while(|number| number.parse().ok()).take(2).collect()
+    };
+    Some(&VERSIONS[platform as usize].get_or_init(ask)[..]).filter(|numbers| !numbers.is_empty())
+}
+
+/// Lower is better, and `None` is of no use. The list has the systems of every Xcode on the machine.
+/// An Xcode runs those up to its SDK, and sometimes comes with a slightly newer one.
+fn rank_of_system(system: &[u32], sdk: Option<&[u32]>) -> Option<(u8, Vec<u32>)> {
+    let Some(sdk) = sdk else { return Some((0, Vec::new())) };
+    match system.first()?.cmp(&sdk[0]) {
+        Ordering::Equal if system.get(1) <= sdk.get(1) => Some((0, Vec::new())),
+        Ordering::Equal => Some((1, system.to_vec())),
+        Ordering::Less => Some((2, Vec::new())),
+        Ordering::Greater => None,
+    }
+}
+
+/// On the newest system that fits the SDK, an iPhone if there is one. Whether it is booted plays no
+/// part, so that machines with the same simulators share their passes.
+fn best_simulator(listing: &Value, destination: Destination, sdk: Option<&[u32]>) -> Option<Runner> {
     let system = match destination.platform {
         Platform::VisionOs => "xrOS".to_owned(),
         platform => Destination::device(platform).to_string(),
@@ -102,12 +127,19 @@ fn best_simulator(listing: &Value, destination: Destination) -> Option<Runner> {
     for (runtime, devices) in listing["devices"].as_object()? {
         let Some((_, version)) = runtime.split_once(&format!(".SimRuntime.{system}-")) else { continue };
         let numbers: Vec<u32> = version.split('-').filter_map(|number| number.parse().ok()).collect();
+        let Some(rank) = rank_of_system(&numbers, sdk) else { continue };
         for device in devices.as_array().into_iter().flatten() {
             let (Some(name), Some(id)) = (device["name"].as_str(), device["udid"].as_str()) else { continue };
             // People rename simulators, and their type stays.
             let model = device["deviceTypeIdentifier"].as_str().and_then(|kind| kind.rsplit('.').next());
             let model = model.unwrap_or(name).replace('-', " ");
-            found.push((Reverse(numbers.clone()), !model.starts_with("iPhone"), model, id, version));
+            found.push((
+                (rank.clone(), Reverse(numbers.clone())),
+                !model.starts_with("iPhone"),
+                model,
+                id,
+                version,
+            ));
         }
     }
     let (_, _, model, id, version) = found.into_iter().min()?;

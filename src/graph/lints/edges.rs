@@ -2,7 +2,7 @@
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
 use crate::base::version;
-use crate::graph::{Edge, Graph, Link, Linking, NodeId, Platform, Product, Role, Target};
+use crate::graph::{Edge, Graph, Link, Linking, NodeId, Product, Role, Target};
 
 pub fn lint(graph: &Graph, id: NodeId, target: &Target, linking: &Linking, diagnostics: &mut Diagnostics) {
     for edge in &graph[id].dependencies {
@@ -99,8 +99,7 @@ impl Pair<'_> {
 
     /// The system refuses to install a part whose id does not extend its app's.
     fn stray_bundle_id(&self) -> Option<Diagnostic> {
-        let is_watch =
-            self.other.product == Product::App && self.other.platforms.keys().eq([&Platform::WatchOs]);
+        let is_watch = self.other.is_watch_app();
         let make = match self.other.product {
             Product::AppClip => Diagnostic::error,
             product if product.is_app_extension() || is_watch => Diagnostic::warning,
@@ -130,10 +129,14 @@ impl Pair<'_> {
         if !matches!(role, Role::Static { .. } | Role::Dynamic { .. }) || self.edge.link != Link::Required {
             return None;
         }
-        let shared =
-            self.target.platforms.iter().filter(|(platform, _)| self.edge.platforms.contains(**platform));
-        let (platform, own, theirs) = shared
-            .filter_map(|(platform, own)| Some((platform.name(), own, self.other.platforms.get(platform)?)))
+        let shared = (self.target.platform_set() & self.edge.platforms).iter();
+        let builds =
+            shared.flat_map(|platform| self.graph.configurations.iter().map(move |it| (platform, &it.name)));
+        let (platform, own, theirs) = builds
+            .filter_map(|(platform, configuration)| {
+                let of = |id| self.graph.deployment(id, platform, configuration);
+                Some((platform.name(), of(self.id)?, of(self.edge.to)?))
+            })
             .find(|(_, own, theirs)| own != theirs && version(own) < version(theirs))?;
         let message =
             format!("'{}' runs on {platform} {own}, but '{}' needs {theirs}", self.name, self.other_name);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::FilePath;
-use crate::graph::{Evaluator, Graph, NodeId, NodeMap, PlatformSet, PlistSource, Product, Target};
+use crate::graph::{Evaluator, Graph, NodeId, NodeMap, Platform, PlatformSet, PlistSource, Product, Target};
 
 pub fn lint(graph: &Graph, id: NodeId, target: &Target, diagnostics: &mut Diagnostics) {
     let name = &graph[id].name;
@@ -14,6 +14,8 @@ pub fn lint(graph: &Graph, id: NodeId, target: &Target, diagnostics: &mut Diagno
     let findings = [
         bundle_id(name, target),
         platforms(name, target),
+        watch_and_more(name, target),
+        system_extension_name(graph, id, target),
         product_name(graph, id, target),
         misplaced_files(name, target),
         clip_entitlements(graph, id, target),
@@ -47,6 +49,34 @@ fn platforms(name: &str, target: &Target) -> Option<Diagnostic> {
         Diagnostic::error(format!("'{name}' is for {stray}, where there is no {}", target.product.name()));
     (!stray.is_empty())
         .then(|| error.help(format!("give it platforms of its own, out of {supported}")).code("platform"))
+}
+
+fn watch_and_more(name: &str, target: &Target) -> Option<Diagnostic> {
+    let platforms = target.platform_set();
+    let is_for_both = platforms.contains(Platform::WatchOs) && platforms.contains(Platform::Ios);
+    (target.product == Product::App && is_for_both).then(|| {
+        Diagnostic::warning(format!(
+            "the app '{name}' is for ios and watchos, but a watch app has to be a target of its own"
+        ))
+        .help("give it platforms without watchos, and make it depend on an app for watchos alone")
+        .code("platform")
+    })
+}
+
+fn system_extension_name(graph: &Graph, id: NodeId, target: &Target) -> Option<Diagnostic> {
+    if target.product != Product::SystemExtension {
+        return None;
+    }
+    let names = |it: Evaluator| it.text("PRODUCT_NAME").zip(it.text("PRODUCT_BUNDLE_IDENTIFIER"));
+    let (name, bundle_id) = graph.settings_in_each(id).filter_map(names).find(|(name, id)| name != id)?;
+    let message = format!(
+        "macOS will not activate the system extension '{name}', since its bundle id is '{bundle_id}'"
+    );
+    Some(
+        Diagnostic::warning(message)
+            .help("without a product-name, it is named like its bundle id")
+            .code("product-name"),
+    )
 }
 
 fn product_name(graph: &Graph, id: NodeId, target: &Target) -> Option<Diagnostic> {

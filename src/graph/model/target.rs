@@ -36,8 +36,11 @@ pub struct Target {
     pub exported_header_folders: Vec<FilePath>,
     /// Whether its Swift sees the C module of the same name without an import.
     pub imports_underlying_module: bool,
-    /// The icon among its resources that has the name Xcode's templates give.
-    pub app_icon: Option<String>,
+    /// The settings that name an icon or a colour, for those in its catalogs that are named as in
+    /// Xcode's templates.
+    pub asset_names: Vec<(&'static str, String)>,
+    /// Whether a generated Info.plist starts from forge's keys.
+    pub default_info_plist: bool,
     /// Whether a target with resources gets `Bundle.module`.
     pub bundle_accessor: bool,
     /// The generated bundle target that carries this target's resources.
@@ -75,7 +78,8 @@ impl Target {
             settings: SettingsStack::default(),
             exported_header_folders: Vec::new(),
             imports_underlying_module: false,
-            app_icon: None,
+            asset_names: Vec::new(),
+            default_info_plist: true,
             bundle_accessor: true,
             resource_bundle: None,
             resource_owner: None,

@@ -109,8 +109,9 @@ impl Graph {
             settings.is_set("INFOPLIST_FILE")
                 || settings.flag("GENERATE_INFOPLIST_FILE", false) != Some(false)
         };
-        self[id].target().is_some_and(|target| target.product.is_wrapper() && target.info_plist.is_none())
-            && !self.settings_in_each(id).all(has_its_own)
+        self[id].target().is_some_and(|target| {
+            target.product.is_wrapper() && target.info_plist.is_none() && target.default_info_plist
+        }) && !self.settings_in_each(id).all(has_its_own)
     }
 
     /// The folders that a target's dependents search for headers. A module's headers may include

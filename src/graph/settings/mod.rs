@@ -14,7 +14,7 @@ mod tests;
 mod value;
 
 pub use self::built_in::is_word_of_xcode;
-pub use self::condition::{holds_in, setting_name};
+pub use self::condition::{Holds, holds, holds_in, setting_name};
 pub use self::evaluator::Evaluator;
 pub use self::implied::HeaderFolder;
 pub use self::levels::{Levels, lay};

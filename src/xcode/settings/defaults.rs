@@ -106,13 +106,30 @@ pub fn of_project(project: &Project, variant: Variant) -> Layer {
 }
 
 /// `is_nested` says that another target carries this one's product.
-pub fn of_target(target: &Target, is_nested: bool) -> Layer {
+pub fn of_target(target: &Target, project: &Project, is_nested: bool) -> Layer {
     let mut layer = Layer::default();
     let (product, platforms) = (target.product, target.platform_set());
     if product == Product::Aggregate {
         return layer;
     }
     of_product(&mut layer, target);
+    for (setting, name) in &target.asset_names {
+        layer.set(*setting, name.as_str());
+    }
+    let is_own = project.package.is_none();
+    let mut files = target.resources.iter().map(|resource| &resource.path).chain(target.member_files());
+    // Without this, a build finds no new strings for a string catalog.
+    if product.is_app()
+        || product.is_app_extension()
+        || (is_own && product.is_framework())
+        || (product != Product::Bundle && files.any(|path| path.extension() == "xcstrings"))
+    {
+        layer.set("SWIFT_EMIT_LOC_STRINGS", "YES");
+    }
+    let holds_images = matches!(product, Product::App | Product::Framework | Product::Bundle | Product::Xpc);
+    if is_own && holds_images && platforms == PlatformSet::only(Platform::MacOs) {
+        layer.set("COMBINE_HIDPI_IMAGES", "YES");
+    }
     // An archive with anything installed beside the app cannot be distributed.
     let stands_alone = matches!(product, Product::App | Product::CommandLineTool) && !is_nested;
     if !stands_alone && !product.is_test() {
@@ -131,34 +148,27 @@ pub fn of_target(target: &Target, is_nested: bool) -> Layer {
 fn of_product(layer: &mut Layer, target: &Target) {
     use ProductKind::*;
     match target.product.kind() {
-        App => {
-            layer.set_all(&[("ENABLE_PREVIEWS", "YES"), ("SWIFT_EMIT_LOC_STRINGS", "YES")]);
-            // Naming an icon that no catalog holds is a build error.
-            if let Some(icon) = &target.app_icon {
-                layer.set("ASSETCATALOG_COMPILER_APPICON_NAME", icon.as_str());
-            }
+        App => layer.set("ENABLE_PREVIEWS", "YES"),
+        StaticCode if target.product.is_framework() => {
+            layer.set_all(FRAMEWORK);
+            // Nothing ships it, and the project's identity may be for another platform, if a macro links it.
+            layer.set("CODE_SIGNING_ALLOWED", "NO");
         }
-        StaticCode | DynamicCode if target.product.is_framework() => layer.set_all(FRAMEWORK),
+        DynamicCode if target.product.is_framework() => {
+            layer.set_all(FRAMEWORK);
+            layer.set_all(&[("DYLIB_COMPATIBILITY_VERSION", "1"), ("DYLIB_CURRENT_VERSION", "1")]);
+        }
         DynamicCode => layer.set("DYLIB_INSTALL_NAME_BASE", "@rpath"),
         // With no code in it there is nothing to sign, but Xcode would still ask for a team.
         Bundle if target.sources.is_empty() && target.buildable_folders.is_empty() => {
             layer.set("CODE_SIGNING_ALLOWED", "NO");
         }
-        AppExtension => layer.set("SWIFT_EMIT_LOC_STRINGS", "YES"),
-        Aggregate | Bundle | Macro | Service | StaticCode | Tests | Tool => {}
+        Aggregate | AppExtension | Bundle | Macro | Service | StaticCode | Tests | Tool => {}
     }
 }
 
 fn devices(layer: &mut Layer, platforms: PlatformSet) {
-    let families = |platform| match platform {
-        Platform::Ios => &["1", "2"][..],
-        Platform::MacCatalyst => &["2", "6"],
-        Platform::MacOs => &[],
-        Platform::TvOs => &["3"],
-        Platform::WatchOs => &["4"],
-        Platform::VisionOs => &["7"],
-    };
-    let mut all: Vec<&str> = platforms.iter().flat_map(families).copied().collect();
+    let mut all: Vec<&str> = platforms.iter().flat_map(Platform::device_families).copied().collect();
     all.sort_unstable();
     all.dedup();
     if !all.is_empty() {
@@ -182,6 +192,23 @@ fn runpaths(layer: &mut Layer, product: Product, platforms: PlatformSet) {
     if platforms.contains(Platform::MacOs) && on_mac != elsewhere {
         layer.extend("LD_RUNPATH_SEARCH_PATHS[sdk=macosx*]", on_mac);
     }
+}
+
+/// All the runpaths of a program that cannot start without the frameworks embedded for it.
+pub fn essential_runpaths(target: &Target) -> Vec<&'static str> {
+    let (product, platforms) = (target.product, target.platform_set());
+    if !matches!(product.kind(), ProductKind::App | ProductKind::AppExtension | ProductKind::Service) {
+        return Vec::new();
+    }
+    let (elsewhere, on_mac) = runpaths_of(product, platforms);
+    let mut paths = Vec::new();
+    if !PlatformSet::MACS.covers(platforms) {
+        paths.extend(elsewhere);
+    }
+    if !(platforms & PlatformSet::MACS).is_empty() {
+        paths.extend(on_mac.iter().filter(|path| !paths.contains(*path)).collect::<Vec<_>>());
+    }
+    paths
 }
 
 /// The runpaths in a flat bundle, and in a Mac's.

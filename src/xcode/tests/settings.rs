@@ -55,6 +55,17 @@ fn appended_flags_survive_every_override() {
 }
 
 #[test]
+fn what_is_appended_under_a_condition_survives_an_override_under_another() {
+    let mut graph = shop();
+    add(&mut graph, "App", Product::App, |target| {
+        target.settings.base = table(&[("FLAGS[sdk=b*]", "-other"), ("FLAGS[variant=v]", "-alone")]);
+        target.mapped.append("FLAGS[sdk=a*]", ["-last".into()]);
+    });
+    let expected = [("FLAGS[variant=v][sdk=a*]", "$(inherited) -last"), ("FLAGS[sdk=b*][sdk=a*]", "-")];
+    check(&graph, "App", "Debug", &expected);
+}
+
+#[test]
 fn no_default_hides_what_the_user_set_below_it() {
     let mut graph = shop();
     let project = &mut graph.projects[0].settings;

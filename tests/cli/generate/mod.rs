@@ -60,10 +60,28 @@ fn open_hands_the_workspace_to_the_system() {
     }
     for flags in [&[][..], &["--open", "--no-open"], &["--open"]] {
         sandbox
-            .run(sandbox.command(&[&["generate"], flags].concat()).env("PATH", sandbox.home.join("bin")))
+            .run(
+                sandbox
+                    .command(&[&["generate"], flags].concat())
+                    .env("PATH", sandbox.home.join("bin"))
+                    .env_remove("DEVELOPER_DIR"),
+            )
             .succeeds();
     }
     assert_eq!(sandbox.mask(&sandbox.read("opened")), "[ROOT]/W.xcworkspace\n");
+}
+
+#[test]
+fn open_starts_the_selected_xcode() {
+    let sandbox = Sandbox::with_targets("[targets.App]\nproduct = \"app\"\n", &[]);
+    sandbox.write_executable("../bin/open", "#!/bin/sh\necho \"$1 $2\" >> opened\n");
+    sandbox
+        .write_executable("../bin/xcode-select", "#!/bin/sh\necho '/Apps/Xcode 16.app/Contents/Developer'\n");
+    for chosen in ["", "/Apps/Beta.app"] {
+        let mut command = sandbox.command(&["generate", "--open"]);
+        sandbox.run(command.env("PATH", sandbox.home.join("bin")).env("DEVELOPER_DIR", chosen)).succeeds();
+    }
+    assert_eq!(sandbox.read("opened"), "-a /Apps/Xcode 16.app\n-a /Apps/Beta.app\n");
 }
 
 #[test]

@@ -73,3 +73,129 @@ fn a_flood_of_one_kind_is_summarised() {
     let run = generate(&targets).succeeds().says("296 more warnings of the kind 'static-twice'");
     assert!(run.stderr.lines().count() < 50, "{run}");
 }
+
+const FILES: [&str; 12] = [
+    "a.swift",
+    "b/a.swift",
+    "x/l.json",
+    "y/l.json",
+    "x/K.h",
+    "y/K.h",
+    "L.xcstrings",
+    "en.lproj/L.strings",
+    "fr.lproj/L.strings",
+    "en.lproj/M.xcstrings",
+    "Resources/a.txt",
+    "README.md",
+];
+
+/// What `generate` warns of, for a target named T with these keys.
+fn warnings(keys: &str) -> String {
+    let product = if keys.contains("product = ") && !keys.contains("\n[") { "" } else { "product = 'app'\n" };
+    let sandbox =
+        Sandbox::with_targets(&format!("sources = ['a.swift']\n[targets.T]\n{product}{keys}"), &FILES);
+    let plist = |body: &str| format!("<?xml version=\"1.0\"?>\n<plist version=\"1.0\">{body}</plist>");
+    sandbox.write("Empty.plist", plist("<dict/>"));
+    sandbox.write("Broken.plist", plist("<dict><key>A</key></plist>"));
+    let said = sandbox.forge(&["generate"]).succeeds().stderr;
+    said.split("Generated W.xcworkspace").next().unwrap().trim().to_owned()
+}
+
+#[test]
+fn what_xcode_would_refuse_is_said_first() {
+    let script = "scripts = [{ script = 'true', outputs = ['made'] }]";
+    let both = "platforms = { ios = '17.0', watchos = '10.0' }";
+    let with_watch = format!(
+        "bundle-id = 'a'\ndependencies = ['Watch', 'Kit']\n[targets.Kit]\nproduct = 'framework'\n{both}\n{script}\n\
+         [targets.Watch]\nproduct = 'app'\nbundle-id = 'a.w'\nplatforms = {{ watchos = '10.0' }}\ndependencies = ['Kit']"
+    );
+    let shared_output =
+        format!("{script}\ndependencies = ['Kit']\n[targets.Kit]\nproduct = 'framework'\n{script}");
+    for (keys, message) in [
+        ("sources = ['b/*']", "compiles two files named 'a.swift'"),
+        ("sources = ['README.md']", "no rule to compile 'README.md'"),
+        ("resources = ['*/l.json']", "'x/l.json' and 'y/l.json' both become 'l.json'"),
+        ("buildable-folders = ['x', 'y']", "both become 'l.json'"),
+        ("product = 'static-library'\nresources = ['*/l.json']", "in the product of 'T'"),
+        (
+            "resources = ['x/l.json']\ncopy-files = [{ destination = 'resources', files = ['y/l.json'] }]",
+            "both become",
+        ),
+        ("resources = ['b/a.swift']", "is Swift, which Xcode does not copy"),
+        ("resources = ['L.xcstrings', 'en.lproj/L.strings']", "holds the same table as"),
+        ("resources = ['en.lproj/M.xcstrings']", "a string catalog in a language's folder"),
+        ("resources = [{ folder = 'Resources' }]", "keeps the app from being signed"),
+        ("product = 'framework'\nheaders.public = ['*/K.h']", "installs two headers named 'K.h'"),
+        (
+            "scripts = [{ script = 'a', outputs = ['o'] }, { script = 'b', outputs = ['o'] }]",
+            "two scripts of 'T'",
+        ),
+        (&shared_output, "both give 'made', and building 'T' needs both"),
+        (&with_watch, "builds 'Kit' for ios, watchos, and each build writes 'made'"),
+        (
+            "dependencies = ['L']\n[targets.L]\nproduct = 'static-library'\nproduct-name = 'T'",
+            "both give 'T.swiftmodule'",
+        ),
+        (both, "a watch app has to be a target of its own"),
+        ("platforms = { macos = '10.9' }", "since Xcode 15 the oldest is 10.13"),
+        (
+            "product = 'system-extension'\nproduct-name = 'N'\nplatforms = { macos = '14.0' }",
+            "will not activate",
+        ),
+        ("settings.SWIFT_VERSION = '3.0'", "SWIFT_VERSION of 'T' is '3.0'"),
+        ("settings.TARGETED_DEVICE_FAMILY = '3'", "names no device of its platforms"),
+        ("settings.PRODUCT_BUNDLE_IDENTIFIER = 'a_b'", "no valid bundle id"),
+        ("settings.LIBRARY_SEARCH_PATHS = '$(DT_TOOLCHAIN_DIR)/lib'", "uses DT_TOOLCHAIN_DIR"),
+        ("product = 'framework'\nsettings.MACH_O_TYPE = 'staticlib'", "embeds it as dynamic code"),
+        (
+            "product = 'app-extension'\nsettings.APPLICATION_EXTENSION_API_ONLY = false",
+            "refuses for an extension",
+        ),
+        (
+            "settings.CODE_SIGN_ENTITLEMENTS = 'Gone.entitlements'",
+            "names 'Gone.entitlements', which does not exist",
+        ),
+        ("settings.DEVELOPMENT_ASSET_PATHS = '\"Preview Content\" x'", "names 'Preview Content', which"),
+        ("entitlements = 'Broken.plist'", "is not a valid property list"),
+        ("info-plist = 'Empty.plist'", "has no launch screen"),
+        (
+            "info-plist = 'Empty.plist'\nsettings.INFOPLIST_KEY_LSUIElement = true",
+            "does not get INFOPLIST_KEY_LSUIElement",
+        ),
+        ("platforms = { ios = '13.0' }", "has no launch storyboard"),
+        ("info-plist.'UISupportedInterfaceOrientations~ipad' = ['A']", "lacks orientations"),
+        ("info-plist.CFBundleIdentifier = 'other'", "but its bundle id is 'W.T'"),
+        ("info-plist.NSCameraUsageDescription = ''", "has no text in NSCameraUsageDescription"),
+        ("info-plist.MinimumOSVersion = '15.0'", "but it is built for 17.0"),
+        (
+            "dependencies = ['K']\n[targets.K]\nproduct = 'framework'\nsettings.IPHONEOS_DEPLOYMENT_TARGET = '18.0'",
+            "'K' needs 18.0",
+        ),
+    ] {
+        let said = warnings(keys);
+        assert!(said.contains(message) && said.contains("forge.toml:"), "{keys}\n{said}");
+    }
+    assert!(warnings("tags = []\nsettings.SWIFT_VERSION = '3.0'").contains("forge.toml:9:10"));
+}
+
+#[test]
+fn what_xcode_accepts_or_forge_cannot_know_draws_no_warning() {
+    let apart = "platforms = { ios = '17.0', macos = '14.0' }\n\
+                 resources = [{ glob = 'x/l.json', platforms = ['ios'] }, { glob = 'y/l.json', platforms = ['macos'] }]";
+    let script = "scripts = [{ script = 'true', outputs = ['made'] }]";
+    for keys in [
+        apart,
+        "resources = ['*.lproj/L.strings']",
+        "resources = [{ folder = 'x' }, { folder = 'y' }]",
+        "resources = ['*/l.json']\nsettings.EXCLUDED_SOURCE_FILE_NAMES = '$(UNWANTED)/*'",
+        "settings = { SWIFT_VERSION = '5.10', PRODUCT_BUNDLE_IDENTIFIER = '$(PREFIX).a' }",
+        "settings.SWIFT_VERSION = '$(FROM_CI)'",
+        "info-plist = 'Empty.plist'\nsettings.TARGETED_DEVICE_FAMILY = '1'",
+        &format!("{script}\nsettings.CODE_SIGN_ENTITLEMENTS = 'made'"),
+        &format!("{script}\n[targets.Flavour]\nproduct = 'app'\nproduct-name = 'T'\n{script}"),
+        &format!("product = 'framework'\nplatforms = {{ ios = '17.0', watchos = '10.0' }}\n{script}"),
+        "dependencies = ['K']\n[targets.K]\nproduct = 'framework'\nplatforms.ios = '18.0'\nsettings.IPHONEOS_DEPLOYMENT_TARGET = '17.0'",
+    ] {
+        assert_eq!(warnings(keys), "", "{keys}");
+    }
+}

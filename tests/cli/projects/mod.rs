@@ -1,7 +1,9 @@
 //! The projects, schemes and workspace that `forge generate` writes.
 
 mod awkward_text;
+mod defaults;
 mod foreign_builds;
+mod info_plists;
 mod schemes;
 mod settings;
 mod shop;

@@ -74,3 +74,20 @@ fn each_run_gets_a_result_bundle_of_its_own() {
     let calls = sandbox.calls();
     assert!(calls[0].contains("|out-1.xcresult|") && calls[1].contains("|out-2.xcresult|"), "{calls:?}");
 }
+
+#[test]
+fn the_simulator_is_one_that_the_selected_xcode_runs() {
+    let sandbox = workspace();
+    sandbox.xcrun_answers("--sdk iphonesimulator", "18.2");
+    for (systems, expected) in [
+        (&["17-5", "18-2", "18-4", "26-0"][..], "18.2"),
+        (&["17-5", "18-3", "18-4"], "18.3"),
+        (&["17-5", "26-0"], "17.5"),
+    ] {
+        let device = json!([{ "name": "iPhone 16", "udid": "ID" }]);
+        let runtime = |system| (format!("com.apple.CoreSimulator.SimRuntime.iOS-{system}"), device.clone());
+        let devices: serde_json::Map<_, _> = systems.iter().map(runtime).collect();
+        sandbox.xcrun_answers("simctl list", &json!({ "devices": devices }).to_string());
+        sandbox.hooked(TEST, "").succeeds().says(&format!("on iPhone 16 (iOS {expected})"));
+    }
+}

@@ -2,13 +2,15 @@
 //!
 //! This runs before hashing: the bundle is a target like any other, with a hash and a cache entry.
 
+mod settings;
+
 use rustc_hash::FxHashSet;
 
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::graph::{
-    ConfigurationSettings, CopyFiles, Destination, Edge, Graph, Node, NodeId, NodeKind, Product, Resource,
-    Script, Setting, Settings, Source, Target, When, identifier, overlay,
+    CopyFiles, Destination, Edge, Graph, Node, NodeId, NodeKind, PlistSource, Product, Resource, Script,
+    Setting, Source, Target, When, identifier,
 };
 
 const BUNDLE_SETTINGS: [(&str, &str); 5] = [
@@ -17,22 +19,6 @@ const BUNDLE_SETTINGS: [(&str, &str); 5] = [
     ("PACKAGE_RESOURCE_TARGET_KIND", "resource"),
     ("SKIP_INSTALL", "YES"),
     ("VERSIONING_SYSTEM", ""),
-];
-
-/// How the names of settings start that choose, compile or copy resources.
-const RESOURCE_SETTINGS: [&str; 12] = [
-    "ASSETCATALOG_",
-    "COMBINE_HIDPI_IMAGES",
-    "COMPRESS_PNG_FILES",
-    "EXCLUDED_SOURCE_FILE_NAMES",
-    "IBC_",
-    "IBSC_",
-    "INCLUDED_SOURCE_FILE_NAMES",
-    "MOMC_",
-    "MTL",
-    "PLIST_FILE_OUTPUT_FORMAT",
-    "STRINGS_FILE_",
-    "STRIP_PNG_TEXT",
 ];
 
 pub fn split_resource_bundles(graph: &mut Graph) {
@@ -64,9 +50,9 @@ pub fn split_resource_bundles(graph: &mut Graph) {
             resource_owner: Some(id),
             ..move_resources(owner, product_name.as_ref().unwrap_or(&name))
         };
-        share_settings(owner, &mut bundle);
         move_generating_scripts(movable, owner, &mut bundle);
         let dependencies = if bundle.scripts.is_empty() { Vec::new() } else { tools };
+        settings::share(graph, id, &mut bundle);
         graph.add(Node { origin, dependencies, ..Node::new(name, NodeKind::Target(Box::new(bundle))) });
     }
 }
@@ -82,7 +68,11 @@ fn needs_bundle(graph: &Graph, target: &Target) -> bool {
         && (!target.resources.is_empty()
             || target.copy_files.iter().any(copies_into_product)
             || target.sources.iter().any(|source| compiles_to_resource(&source.path))
-            || target.buildable_folders.iter().flat_map(|folder| &folder.files).any(is_resource_member))
+            || target
+                .buildable_folders
+                .iter()
+                .flat_map(|folder| &folder.files)
+                .any(|path| is_resource_member(target, path)))
 }
 
 /// A phase that copies to the products folder, as libraries do with headers, needs no wrapper.
@@ -104,8 +94,8 @@ fn is_core_ml(path: &FilePath) -> bool {
     matches!(path.extension(), "mlmodel" | "mlpackage")
 }
 
-fn is_resource_member(path: &FilePath) -> bool {
-    FileKind::of(path) == FileKind::Other || compiles_to_resource(path)
+fn is_resource_member(target: &Target, path: &FilePath) -> bool {
+    (FileKind::of(path) == FileKind::Other || compiles_to_resource(path)) && !target.compiles_by_rule(path)
 }
 
 fn move_resources(owner: &mut Target, name: &str) -> Target {
@@ -118,12 +108,17 @@ fn move_resources(owner: &mut Target, name: &str) -> Target {
         BUNDLE_SETTINGS.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect();
     bundle.copy_files = owner.copy_files.extract_if(.., |phase| copies_into_product(phase)).collect();
     bundle.resources = std::mem::take(&mut owner.resources);
-    for folder in &mut owner.buildable_folders {
-        let members: Vec<FilePath> = folder.files.extract_if(.., |path| is_resource_member(path)).collect();
+    // The project's INFOPLIST_FILE would name a program that the bundle lacks.
+    bundle.info_plist = Some(PlistSource::Keys(plist::Dictionary::new()));
+    let mut folders = std::mem::take(&mut owner.buildable_folders);
+    for folder in &mut folders {
+        let members: Vec<FilePath> =
+            folder.files.extract_if(.., |path| is_resource_member(owner, path)).collect();
         bundle.resources.extend(members.iter().cloned().map(Resource::new));
         folder.excluded.extend(members);
         folder.excluded.sort();
     }
+    owner.buildable_folders = folders;
     for Source { path, flags, platforms, model, options } in
         owner.sources.extract_if(.., |source| compiles_to_resource(&source.path))
     {
@@ -143,34 +138,6 @@ fn move_resources(owner: &mut Target, name: &str) -> Target {
     }
     share_core_ml(owner, &mut bundle);
     bundle
-}
-
-/// The owner's settings for the tools that now run in the bundle.
-fn share_settings(owner: &Target, bundle: &mut Target) {
-    let is_for_resources = |key: &String| RESOURCE_SETTINGS.iter().any(|prefix| key.starts_with(prefix));
-    let chosen = |settings: &Settings| -> Settings {
-        settings
-            .iter()
-            .filter(|(key, _)| is_for_resources(key))
-            .map(|(key, value)| (key.clone(), value.clone()))
-            .collect()
-    };
-    let base = chosen(&owner.settings.base);
-    for (name, own) in &owner.settings.configurations {
-        // The xcconfig itself would bring the owner's name, Info.plist and linkage along.
-        let mut settings = Settings::new();
-        for assignment in own.xcconfig.iter().flat_map(|file| &file.assignments) {
-            if is_for_resources(&assignment.key) && !base.contains_key(&assignment.key) {
-                overlay(&mut settings, &[(assignment.key.clone(), assignment.value.as_str().into())].into());
-            }
-        }
-        overlay(&mut settings, &chosen(&own.settings));
-        bundle
-            .settings
-            .configurations
-            .insert(name.clone(), ConfigurationSettings { xcconfig: None, settings });
-    }
-    bundle.settings.base.extend(base);
 }
 
 /// One of the owner's scripts, as it would have to be in the bundle.
