@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::shapes::{Dependency, Shape, Target};
 use crate::support::Sandbox;
 
-/// The scheme `Apps` builds the apps, and `Everything` their tests too.
+/// The scheme `Apps` builds the apps, and `Everything` their tests too. One architecture halves the time.
 pub fn write(shapes: &[Shape]) -> Sandbox {
     let sandbox = Sandbox::empty();
     let mut manifests: BTreeMap<&str, String> = BTreeMap::new();
@@ -16,7 +16,7 @@ pub fn write(shapes: &[Shape]) -> Sandbox {
     }
     let apps: Vec<&str> = shapes.iter().map(|shape| shape.app().name.as_str()).collect();
     let tests =
-        shapes.iter().flat_map(|shape| &shape.targets).filter(|target| target.product == "unit-tests");
+        shapes.iter().flat_map(|shape| &shape.targets).filter(|target| target.product.ends_with("tests"));
     let everything: Vec<&str> =
         apps.iter().copied().chain(tests.map(|target| target.name.as_str())).collect();
     let own = manifests.remove("").unwrap_or_default();
@@ -24,7 +24,7 @@ pub fn write(shapes: &[Shape]) -> Sandbox {
     sandbox.write(
         "forge.toml",
         format!(
-            "workspace = {{ name = 'Random', members = {members:?} }}\n\
+            "workspace = {{ name = 'Random', members = {members:?} }}\nsettings.ARCHS = 'arm64'\n\
              schemes = {{ Apps.build = {apps:?}, Everything.build = {everything:?} }}\n{own}"
         ),
     );
@@ -45,7 +45,7 @@ fn table(sandbox: &Sandbox, shape: &Shape, target: &Target) -> String {
         target.platforms.iter().map(|it| format!("{it} = '{}'", version(it))).collect();
     let dependencies: Vec<String> = target.dependencies.iter().map(|it| entry(shape, it)).collect();
     let app_id = format!("com.example.s{}", shape.seed);
-    let bundle_id = if *name == shape.app().name { app_id } else { format!("{app_id}.{name}") };
+    let bundle_id = if *name == shape.app().name { app_id.clone() } else { format!("{app_id}.{name}") };
     let mut text = format!(
         "\n[targets.{name}]\nproduct = '{product}'\nproduct-name = '{product_name}'\nbundle-id = '{bundle_id}'\n\
          platforms = {{ {} }}\ndependencies = [{}]\n",
@@ -62,6 +62,14 @@ fn table(sandbox: &Sandbox, shape: &Shape, target: &Target) -> String {
                 + "scripts = [{ script = 'touch \"$SCRIPT_OUTPUT_FILE_0\"', outputs = ['$(DERIVED_FILE_DIR)/done'] }]\n";
         }
         "bundle" => return text,
+        "app-clip" => {
+            text += &format!(
+                "entitlements.'com.apple.developer.parent-application-identifiers' = ['{app_id}']\n"
+            );
+        }
+        "extensionkit-extension" => {
+            text += "info-plist.EXAppExtensionAttributes.EXExtensionPointIdentifier = 'com.apple.appintents-extension'\n";
+        }
         "app-extension" => {
             text += "info-plist.NSExtension = { NSExtensionPointIdentifier = 'com.apple.share-services', \
                      NSExtensionPrincipalClass = 'NSObject' }\n";
@@ -92,7 +100,8 @@ fn code(shape: &Shape, target: &Target) -> (&'static str, String) {
         calls += &format!(" + run{}()", module.name);
     }
     let name = &target.name;
-    let is_program = matches!(target.product, "app" | "xpc" | "command-line-tool" | "macro");
+    let is_program =
+        !target.is_module() && target.product != "app-extension" && !target.product.ends_with("tests");
     match (target.is_swift, is_program) {
         (true, true) => ("main.swift", format!("{head}print(1{calls})\n")),
         (true, false) => ("code.swift", format!("{head}public func run{name}() -> Int {{ 1{calls} }}\n")),

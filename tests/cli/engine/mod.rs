@@ -49,32 +49,47 @@ fn random_workspaces_build_and_archive() {
 fn check(shapes: &[Shape]) {
     let sandbox = manifests::write(shapes);
     let (for_running, for_archiving) = destinations(shapes[0].platform);
+    let mut faults = Vec::new();
     generate(&sandbox, &["--no-binary-cache"]);
-    build(&sandbox, "Everything", &["-destination", for_running, "-configuration", "Debug", "build"]);
-    let from_source = archive(&sandbox, for_archiving);
-    let apps: BTreeSet<String> =
-        shapes.iter().map(|shape| format!("Applications/{}.app", shape.app().product_name)).collect();
-    for path in &from_source {
-        assert!(apps.iter().any(|app| path.starts_with(&format!("{app}/"))), "{path} spoils the archive");
-    }
-    let shipped = from_source.iter().filter_map(|path| path.rsplit('/').next()?.strip_suffix(".txt"));
-    let expected = shapes.iter().flat_map(Shape::shipped_resources);
-    assert_eq!(
-        shipped.collect::<BTreeSet<_>>(),
-        expected.collect::<BTreeSet<_>>(),
-        "the owners of the resources"
+    build(
+        &sandbox,
+        "Everything",
+        &["-destination", for_running, "-configuration", "Debug", "build"],
+        &mut faults,
     );
+    let from_source = archive(&sandbox, for_archiving, &mut faults);
+    check_contents(shapes, &from_source, &mut faults);
 
     let warmed: Vec<&str> = shapes.iter().flat_map(Shape::warmed).collect();
-    if warmed.is_empty() {
-        return;
+    if !warmed.is_empty() {
+        let run = sandbox
+            .forge(&[&["cache", "warm", "--configuration", "Release"], &warmed[..]].concat())
+            .succeeds();
+        let binaries = generate(&sandbox, &["--cache-profile", "all-possible", "--configuration", "Release"]);
+        // Some, such as a bundle for both kinds of layout, stay source and keep their dependents so.
+        eprintln!("{} binaries for {} warmed targets", binaries.len(), warmed.len());
+        assert!(shapes.len() < 10 || !binaries.is_empty(), "nothing came from the cache:\n{run}");
+        let from_cache = archive(&sandbox, for_archiving, &mut faults);
+        faults.extend(from_source.difference(&from_cache).map(|path| format!("only from source: {path}")));
+        faults.extend(from_cache.difference(&from_source).map(|path| format!("only from the cache: {path}")));
     }
-    sandbox.forge(&[&["cache", "warm", "--configuration", "Release"], &warmed[..]].concat()).succeeds();
-    let binaries = generate(&sandbox, &["--cache-profile", "all-possible", "--configuration", "Release"]);
-    eprintln!("{} binaries for {} warmed targets", binaries.len(), warmed.len());
-    let from_cache = archive(&sandbox, for_archiving);
-    let differences: Vec<_> = from_source.symmetric_difference(&from_cache).collect();
-    assert!(differences.is_empty(), "only one of the archives has {differences:#?}");
+    assert!(faults.is_empty(), "{faults:#?}");
+}
+
+/// An archive holds only the apps, and those hold the resources of just the targets that they need.
+fn check_contents(shapes: &[Shape], archive: &BTreeSet<String>, faults: &mut Vec<String>) {
+    let apps: Vec<String> =
+        shapes.iter().map(|shape| format!("Applications/{}.app/", shape.app().product_name)).collect();
+    let strays = archive.iter().filter(|path| !apps.iter().any(|app| path.starts_with(app)));
+    faults.extend(strays.map(|path| format!("outside the apps: {path}")));
+    let absent = apps.iter().filter(|&app| !archive.iter().any(|path| path.starts_with(app)));
+    faults.extend(absent.map(|app| format!("missing: {app}")));
+
+    let shipped: BTreeSet<&str> =
+        archive.iter().filter_map(|path| path.rsplit('/').next()?.strip_suffix(".txt")).collect();
+    let expected: BTreeSet<&str> = shapes.iter().flat_map(Shape::shipped_resources).collect();
+    faults.extend(expected.difference(&shipped).map(|owner| format!("missing: the resource of {owner}")));
+    faults.extend(shipped.difference(&expected).map(|owner| format!("not needed: the resource of {owner}")));
 }
 
 fn destinations(platform: &str) -> (&'static str, &'static str) {
@@ -87,17 +102,17 @@ fn destinations(platform: &str) -> (&'static str, &'static str) {
 }
 
 #[track_caller]
-fn build(sandbox: &Sandbox, scheme: &str, arguments: &[&str]) {
+fn build(sandbox: &Sandbox, scheme: &str, arguments: &[&str], faults: &mut Vec<String>) {
     sandbox.clean();
     let run = sandbox.xcodebuild(scheme, arguments).succeeds();
     // Other tools' warnings name the tool first, as in `appintentsmetadataprocessor[1:2] warning:`.
     let is_warning = |line: &&str| line.starts_with("warning: ") || line.contains(": warning: ");
-    let warnings: Vec<&str> = run.stdout.lines().chain(run.stderr.lines()).filter(is_warning).collect();
-    assert!(warnings.is_empty(), "{arguments:?}: {warnings:#?}");
+    let warnings = run.stdout.lines().chain(run.stderr.lines()).filter(is_warning);
+    faults.extend(warnings.map(|warning| format!("{scheme}: {warning}")));
 }
 
 /// Runs the build that `archive` runs, and lists the files that an archive would hold as its products.
-fn archive(sandbox: &Sandbox, destination: &str) -> BTreeSet<String> {
+fn archive(sandbox: &Sandbox, destination: &str, faults: &mut Vec<String>) -> BTreeSet<String> {
     let products = sandbox.derived_data().join("Installed");
     let root = format!("DSTROOT={}", products.display());
     let settings = [&root, "DEPLOYMENT_LOCATION=YES", "DEPLOYMENT_POSTPROCESSING=YES"];
@@ -105,6 +120,7 @@ fn archive(sandbox: &Sandbox, destination: &str) -> BTreeSet<String> {
         sandbox,
         "Apps",
         &[&["-destination", destination, "-configuration", "Release", "install"], &settings[..]].concat(),
+        faults,
     );
     let files =
         WalkDir::new(&products).into_iter().map(Result::unwrap).filter(|entry| !entry.file_type().is_dir());

@@ -120,14 +120,17 @@ impl Shape {
             member => format!("Members/S{}{member}", self.seed),
         };
         let may_have_resource =
-            !matches!(product, "macro" | "aggregate" | "command-line-tool" | "unit-tests");
+            !matches!(product, "macro" | "aggregate" | "command-line-tool") && !product.ends_with("tests");
         self.targets.push(Target {
             product_name: name.clone(),
             name,
             product,
             platforms: platforms.to_vec(),
             project,
-            is_swift: self.dice.one_in(2) || matches!(product, "macro" | "app-extension" | "unit-tests"),
+            is_swift: self.dice.one_in(2)
+                || product == "macro"
+                || product.ends_with("extension")
+                || product.ends_with("tests"),
             has_resource: product == "bundle" || (may_have_resource && self.dice.one_in(3)),
             is_warmed: false,
             dependencies: Vec::new(),
@@ -189,31 +192,45 @@ impl Shape {
 
     fn add_app(&mut self, platforms: &[&'static str], has_watch: bool) {
         let last_module = self.targets.len() - 1;
-        let part = match self.dice.below(6) {
+        let part = match self.dice.below(9) {
             _ if has_watch => Some(self.add("Watch", "app", &["watchos"])),
             0 | 1 if self.platform != "tvos" => Some(self.add("Share", "app-extension", platforms)),
-            2 if self.platform == "macos" => Some(self.add("Service", "xpc", &["macos"])),
+            2 | 3 if self.platform == "macos" => Some(self.add("Service", "xpc", &["macos"])),
+            2 if self.platform == "ios" => Some(self.add("Clip", "app-clip", &["ios"])),
+            4 if self.platform == "macos" => Some(self.add("Filter", "system-extension", &["macos"])),
+            5 => Some(self.add("Intents", "extensionkit-extension", platforms)),
+            6 if self.platform == "macos" => Some(self.add("Shared", "dynamic-library", &["macos"])),
             _ => None,
         };
-        if let Some(part) = part {
+        if let Some(part) = part.filter(|&part| !self.targets[part].is_module()) {
             self.depend_on_some_modules(part);
         }
         let tool = self.dice.one_in(6).then(|| self.add("Tool", "command-line-tool", &["macos"]));
         self.app = self.add("App", "app", platforms);
         self.depend_on_some_modules(self.app);
-        if self.app().dependencies.iter().all(|dependency| dependency.on != last_module) {
-            self.depend(self.app, last_module);
+        let library = part.filter(|&part| self.targets[part].is_module());
+        for needed in library.into_iter().chain([last_module]) {
+            if self.app().dependencies.iter().all(|dependency| dependency.on != needed) {
+                self.depend(self.app, needed);
+            }
         }
         match part {
             Some(watch) if has_watch => self.depend_always(self.app, watch, "required"),
-            Some(part) => self.depend(self.app, part),
-            None => {}
+            Some(part) if !self.targets[part].is_module() => self.depend(self.app, part),
+            _ => {}
         }
         if let Some(tool) = tool {
-            self.depend_always(self.app, tool, "build-only");
+            // Only a Mac app can embed it.
+            let link = if platforms == ["macos"] {
+                self.dice.pick(&["build-only", "required"])
+            } else {
+                "build-only"
+            };
+            self.depend_always(self.app, tool, link);
         }
         if self.dice.one_in(4) {
-            let tests = self.add("Tests", "unit-tests", platforms);
+            let product = self.dice.pick(&["unit-tests", "unit-tests", "ui-tests"]);
+            let tests = self.add("Tests", product, platforms);
             self.depend_on_some_modules(tests);
             self.depend_always(tests, self.app, "required");
         }
