@@ -236,9 +236,3 @@ fn scenes(several: bool) -> Dictionary {
     let configurations = ("UISceneConfigurations", Dictionary::new().into());
     Dictionary::from_iter([("UIApplicationSupportsMultipleScenes", Value::from(several)), configurations])
 }
-
-impl Target {
-    pub fn is_watch_app(&self) -> bool {
-        self.product == Product::App && self.platform_set() == PlatformSet::only(Platform::WatchOs)
-    }
-}

@@ -1,6 +1,7 @@
 //! The model of a workspace, and what follows from its shape alone. Knows no TOML and does no I/O.
 
 pub mod export;
+mod facts;
 mod info_plist;
 mod linking;
 mod lints;

@@ -16,6 +16,10 @@ const MAX_PLIST_BYTES: u64 = 1 << 20;
 const MAX_PLIST_CONTAINERS: usize = 1000;
 
 pub fn check(graph: &Graph, diagnostics: &mut Diagnostics) {
+    // The graph may lack the very files that the errors are about.
+    if diagnostics.has_errors() {
+        return;
+    }
     let is_own = |(id, _): &(NodeId, &Target)| !graph.is_from_package(*id);
     let targets: Vec<(NodeId, &Target)> = graph.targets().filter(is_own).collect();
     let outputs = OnceLock::new();
@@ -45,6 +49,7 @@ impl Check<'_> {
             self.named_by("SWIFT_OBJC_BRIDGING_HEADER", &mut found);
         }
         self.named_by("DEVELOPMENT_ASSET_PATHS", &mut found);
+        self.file_lists(&mut found);
         for path in &entitlements {
             self.read_plist(path, &mut found);
         }
@@ -67,6 +72,24 @@ impl Check<'_> {
             _ => {}
         }
         found
+    }
+
+    /// Xcode reads these before it builds anything. A plain path has been checked already.
+    fn file_lists(&self, found: &mut Vec<Diagnostic>) {
+        let node = &self.graph[self.id];
+        for script in &self.target.scripts {
+            for text in script.input_file_lists.iter().chain(&script.output_file_lists) {
+                let paths = self.graph.paths_in_each(self.id, text);
+                let is_missing = |path: &FilePath| !path.absolute(&self.graph.root).exists();
+                if let Some(path) = paths.first().filter(|_| paths.iter().all(is_missing)) {
+                    let message = format!(
+                        "the script '{}' of '{}' names the file list '{path}', which does not exist",
+                        script.name, node.name
+                    );
+                    found.push(Diagnostic::warning(message).at(&node.origin).code("setting"));
+                }
+            }
+        }
     }
 
     /// The manifest's file, or those that the setting names in its place.

@@ -109,7 +109,7 @@ impl Entry {
         };
         let file_name = match (node.binary(), node.target()) {
             (Some(binary), _) => binary.path.name().to_owned(),
-            (None, Some(target)) => target.file_name(),
+            (None, Some(target)) => graph.product_reference(&node.name, target),
             (None, None) => node.name.clone(),
         };
         Self { key, file_name, rank: 0, container: None }

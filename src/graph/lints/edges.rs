@@ -2,9 +2,33 @@
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
 use crate::base::version;
-use crate::graph::{Edge, Graph, Link, Linking, NodeId, Product, Role, Target};
+use crate::graph::{Edge, Graph, Link, Linking, NodeId, NodeMap, Platform, Product, Role, Target};
 
-pub fn lint(graph: &Graph, id: NodeId, target: &Target, linking: &Linking, diagnostics: &mut Diagnostics) {
+/// For each target, the versions that are known: by platform, then by the index of the configuration.
+type Deployments = NodeMap<Vec<((Platform, usize), String)>>;
+
+pub fn deployments(graph: &Graph) -> Deployments {
+    NodeMap::new(graph, |id| {
+        let mut known = Vec::new();
+        for platform in graph[id].target().into_iter().flat_map(|target| target.platform_set().iter()) {
+            for (index, configuration) in graph.configurations.iter().enumerate() {
+                known.extend(
+                    graph.deployment(id, platform, &configuration.name).map(|it| ((platform, index), it)),
+                );
+            }
+        }
+        known
+    })
+}
+
+pub fn lint(
+    graph: &Graph,
+    id: NodeId,
+    target: &Target,
+    linking: &Linking,
+    deployments: &Deployments,
+    diagnostics: &mut Diagnostics,
+) {
     for edge in &graph[id].dependencies {
         let Some(other) = graph[edge.to].target().filter(|other| other.resource_owner.is_none()) else {
             continue;
@@ -14,7 +38,7 @@ pub fn lint(graph: &Graph, id: NodeId, target: &Target, linking: &Linking, diagn
         let role = linking.roles[edge.to];
         let found =
             pair.forbidden().or_else(|| pair.missing_platform(role)).or_else(|| pair.stray_bundle_id());
-        if let Some(found) = found.or_else(|| pair.newer_deployment(role)) {
+        if let Some(found) = found.or_else(|| pair.newer_deployment(role, deployments)) {
             diagnostics.push(found.at(&edge.origin));
         }
     }
@@ -125,17 +149,16 @@ impl Pair<'_> {
         )
     }
 
-    fn newer_deployment(&self, role: Role) -> Option<Diagnostic> {
+    fn newer_deployment(&self, role: Role, deployments: &Deployments) -> Option<Diagnostic> {
         if !matches!(role, Role::Static { .. } | Role::Dynamic { .. }) || self.edge.link != Link::Required {
             return None;
         }
-        let shared = (self.target.platform_set() & self.edge.platforms).iter();
-        let builds =
-            shared.flat_map(|platform| self.graph.configurations.iter().map(move |it| (platform, &it.name)));
-        let (platform, own, theirs) = builds
-            .filter_map(|(platform, configuration)| {
-                let of = |id| self.graph.deployment(id, platform, configuration);
-                Some((platform.name(), of(self.id)?, of(self.edge.to)?))
+        let shared =
+            deployments[self.id].iter().filter(|((platform, _), _)| self.edge.platforms.contains(*platform));
+        let (platform, own, theirs) = shared
+            .filter_map(|(build, own)| {
+                let (_, theirs) = deployments[self.edge.to].iter().find(|(other, _)| other == build)?;
+                Some((build.0.name(), own, theirs))
             })
             .find(|(_, own, theirs)| own != theirs && version(own) < version(theirs))?;
         let message =

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
-use crate::base::sorted;
+
 use crate::graph::{
     Destination, FileRole, Graph, NodeId, PlatformSet, Resource, RuleFiles, Target, Visibility,
 };
@@ -31,7 +31,7 @@ pub fn lint(graph: &Graph, id: NodeId, target: &Target) -> Vec<Diagnostic> {
     let has_no_rule = |path: &FilePath| {
         matches!(
             path.extension(),
-            "md" | "txt" | "json" | "yml" | "yaml" | "xcconfig" | "entitlements" | "modulemap"
+            "md" | "txt" | "json" | "yml" | "yaml" | "xcconfig" | "modulemap" | "proto" | "graphql"
         )
     };
     let mut plain =
@@ -52,13 +52,6 @@ pub fn lint(graph: &Graph, id: NodeId, target: &Target) -> Vec<Diagnostic> {
             warn(message, "a framework's headers lie side by side; rename one", "duplicate-output");
         }
     }
-    let own_outputs = target.scripts.iter().flat_map(|script| sorted(&script.outputs));
-    let mut outputs: Vec<&String> = own_outputs.collect();
-    outputs.sort_unstable();
-    if let Some(pair) = outputs.windows(2).find(|pair| pair[0] == pair[1]) {
-        let message = format!("two scripts of '{name}' have the output '{}'", pair[0]);
-        warn(message, "Xcode lets only one script write a file; join them", "duplicate-output");
-    }
 
     // The bundle has the resources, and its owner only those that it generates symbols for.
     if target.resource_bundle.is_none() && target.product.is_wrapper() {
@@ -67,8 +60,7 @@ pub fn lint(graph: &Graph, id: NodeId, target: &Target) -> Vec<Diagnostic> {
         let members: Vec<Resource> = members.map(|it| Resource::new(it.path.clone())).collect();
         let resources: Vec<&Resource> = target.resources.iter().chain(&members).collect();
         if let Some((one, other)) = same_place(target, places(target, &resources).into_iter()) {
-            let message =
-                format!("'{one}' and '{other}' both become '{}' in the product of '{name}'", other.name());
+            let message = format!("'{one}' and '{other}' land in the same place in the product of '{name}'");
             let help = "resources lie side by side; rename one, or copy its folder whole with { folder = … }";
             warn(message, help, "duplicate-output");
         }
@@ -130,6 +122,10 @@ fn places<'a>(target: &'a Target, resources: &[&'a Resource]) -> Vec<Placed<'a>>
             _ if is_typed || target.rule_for(path).is_some() => continue,
             // All the files of each of these types make one output.
             "xcassets" | "xcstickers" | "icon" | "metal" | "docc" => continue,
+            "xib" => format!("{}.nib", path.stem()).into(),
+            "storyboard" => format!("{}.storyboardc", path.stem()).into(),
+            "xcdatamodeld" => format!("{}.momd", path.stem()).into(),
+            "mlmodel" | "mlpackage" => format!("{}.mlmodelc", path.stem()).into(),
             _ => path.name().into(),
         };
         let place = match language_folder(path).filter(|_| !resource.folder) {

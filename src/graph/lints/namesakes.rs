@@ -1,10 +1,11 @@
 //! Targets that give the same file, such as the flavours of an app. No build can hold two of them.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::sorted;
-use crate::graph::{Graph, Link, NodeId, NodeMap, NodeSet, Platform, PlatformSet, Product, Script, Target};
+use crate::graph::{Graph, Link, NodeId, NodeMap, NodeSet, Platform, PlatformSet, Product, Target};
 
 pub struct Namesakes {
     /// For each target that has any, the others that give one of its files.
@@ -25,10 +26,15 @@ impl Namesakes {
     /// `order` has dependencies first.
     pub fn of(graph: &Graph, order: &[NodeId]) -> Self {
         let mut rivals: FxHashMap<NodeId, Vec<(NodeId, Output)>> = FxHashMap::default();
+        let targets: Vec<_> = graph.targets().filter(|(id, _)| graph[*id].is_in_project()).collect();
         for configuration in &graph.configurations {
+            let all: Vec<Vec<Output>> = targets
+                .par_iter()
+                .map(|&(id, target)| outputs(graph, id, target, &configuration.name))
+                .collect();
             let mut givers: FxHashMap<Output, Vec<(NodeId, PlatformSet)>> = FxHashMap::default();
-            for (id, target) in graph.targets().filter(|(id, _)| graph[*id].is_in_project()) {
-                for output in outputs(graph, id, target, &configuration.name) {
+            for (&(id, target), outputs) in targets.iter().zip(all) {
+                for output in outputs {
                     let is_product = matches!(output, Output::Product(_));
                     let own = if is_product { target.platform_set() } else { PlatformSet::ALL };
                     let earlier = givers.entry(output.clone()).or_default();
@@ -181,25 +187,4 @@ fn built_for(graph: &Graph, root: NodeId, platform: Platform) -> NodeMap<Platfor
         }
     }
     built
-}
-
-impl Target {
-    /// Whether this is an aggregate whose scripts serve every platform alike. Built for each platform
-    /// of a build, as for an app and its watch app, it would claim its outputs twice.
-    pub fn runs_once_in_a_build(&self) -> bool {
-        const PER_PLATFORM: [&str; 8] = [
-            "BUILT_PRODUCTS_DIR",
-            "CONFIGURATION_BUILD_DIR",
-            "CONFIGURATION_TEMP_DIR",
-            "DERIVED_",
-            "PLATFORM_NAME",
-            "SDK_NAME",
-            "TARGET_BUILD_DIR",
-            "TARGET_TEMP_DIR",
-        ];
-        let is_per_platform = |text: &String| PER_PLATFORM.iter().any(|name| text.contains(name));
-        let serves_all =
-            |script: &Script| script.outputs.is_empty() || !script.outputs.iter().all(is_per_platform);
-        self.product == Product::Aggregate && self.scripts.iter().any(serves_all)
-    }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, SourceFile};
-use crate::base::kinds::FileKind;
+use rayon::prelude::*;
+
+use super::place_of_setting;
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::version;
 use crate::graph::{
-    Evaluator, Graph, Levels, ModuleMap, NodeId, Platform, Product, ProductKind, Target, Visibility,
-    identifier,
+    Evaluator, Graph, Levels, ModuleMap, NodeId, Platform, Product, ProductKind, Target, identifier,
 };
 
 /// A setting's name, what is wrong with it, and what to do.
@@ -15,28 +16,29 @@ type Fault = (&'static str, String, &'static str);
 
 const REMOVE: &str = "remove the setting";
 
-pub fn lint(graph: &Graph, diagnostics: &mut Diagnostics) {
-    let mut reported = BTreeSet::new();
-    for (id, target) in
-        graph.targets().filter(|(id, it)| !graph.is_from_package(*id) && it.resource_owner.is_none())
-    {
+pub fn lint(graph: &Graph, targets: &[(NodeId, &Target)], diagnostics: &mut Diagnostics) {
+    let of_target = |&(id, target): &(NodeId, &Target)| {
+        let mut found = Vec::new();
+        if target.resource_owner.is_some() || target.product == Product::Aggregate {
+            return found;
+        }
         for settings in graph.settings_in_each(id) {
             let check = Check { graph, id, target, settings };
-            let mut faults = check.deployment();
-            if target.product != Product::Aggregate {
-                faults.extend(
-                    check.identity().into_iter().chain(check.compiling()).chain(check.obsolete()).flatten(),
-                );
-            }
-            for (name, fault, help) in faults {
+            let others = check.identity().into_iter().chain(check.compiling()).chain(check.obsolete());
+            for fault in check.deployment().into_iter().chain(others.flatten()) {
                 // A project's setting is reported for the first of its targets.
-                let is_shared = check.settings.is_set(name) && !check.settings.is_set_by_target(name);
-                if reported.insert((name, target.project, (!is_shared).then_some(id))) {
-                    let warning = Diagnostic::warning(format!("{name} of '{}' {fault}", graph[id].name));
-                    diagnostics
-                        .push(warning.at(&place_of_setting(graph, id, name)).help(help).code("setting"));
-                }
+                let is_shared = check.settings.is_set(fault.0) && !check.settings.is_set_by_target(fault.0);
+                found.push((id, (target.project, (!is_shared).then_some(id)), fault));
             }
+        }
+        found
+    };
+    let found: Vec<_> = targets.par_iter().flat_map_iter(of_target).collect();
+    let mut reported = BTreeSet::new();
+    for (id, owner, (name, fault, help)) in found {
+        if reported.insert((name, owner)) {
+            let warning = Diagnostic::warning(format!("{name} of '{}' {fault}", graph[id].name));
+            diagnostics.push(warning.at(&place_of_setting(graph, id, name)).help(help).code("setting"));
         }
     }
 }
@@ -244,9 +246,7 @@ impl Check<'_> {
 
     fn deployment(&self) -> Vec<Fault> {
         let mut faults = Vec::new();
-        for platform in
-            self.target.platform_set().iter().filter(|_| self.target.product != Product::Aggregate)
-        {
+        for platform in self.target.platform_set().iter() {
             let oldest = match platform {
                 Platform::Ios | Platform::TvOs => "12.0",
                 Platform::MacOs => "10.13",
@@ -262,96 +262,5 @@ impl Check<'_> {
             }
         }
         faults
-    }
-}
-
-/// Where the user wrote a target's setting, as nearly as can be told; at worst the target itself.
-pub fn place_of_setting(graph: &Graph, id: NodeId, name: &str) -> Option<Location> {
-    let (origin, target) = (graph[id].origin.as_ref()?, graph[id].target()?);
-    let starts = |text: &str| -> Vec<usize> {
-        let is_in_name = |c: char| c.is_alphanumeric() || matches!(c, '_' | '(');
-        let stands_alone = |&start: &usize| {
-            !text[..start].ends_with(is_in_name) && !text[start + name.len()..].starts_with(is_in_name)
-        };
-        text.match_indices(name).map(|(start, _)| start).filter(stands_alone).collect()
-    };
-    let in_manifest = starts(&origin.file.text);
-    let neighbours =
-        graph.nodes.iter().flat_map(|node| &node.origin).filter(|it| it.file.name == origin.file.name);
-    let end = neighbours
-        .map(|it| it.span.start)
-        .filter(|&start| start > origin.span.start)
-        .min()
-        .unwrap_or(usize::MAX);
-    let at = |file, start: usize| Location::new(file, start..start + name.len());
-    if let Some(&start) = in_manifest.iter().find(|start| (origin.span.start..end).contains(start)) {
-        return Some(at(&origin.file, start));
-    }
-    let layers = [&target.settings, &graph[target.project].settings]
-        .into_iter()
-        .flat_map(|it| it.configurations.values());
-    for (path, text) in layers.flat_map(|layer| &layer.xcconfig).flat_map(|file| &file.texts) {
-        if let Some(&start) = starts(text).last() {
-            return Some(Location::new(&SourceFile::new(path.as_str(), text), start..start + name.len()));
-        }
-    }
-    match in_manifest[..] {
-        [only] if graph.settings_in_each(id).any(|settings| settings.is_set(name)) => {
-            Some(at(&origin.file, only))
-        }
-        _ => Some(origin.clone()),
-    }
-}
-
-impl Platform {
-    /// Its numbers in `TARGETED_DEVICE_FAMILY`.
-    pub fn device_families(self) -> &'static [&'static str] {
-        match self {
-            Self::Ios => &["1", "2"],
-            Self::MacCatalyst => &["2", "6"],
-            Self::MacOs => &[],
-            Self::TvOs => &["3"],
-            Self::WatchOs => &["4"],
-            Self::VisionOs => &["7"],
-        }
-    }
-}
-
-impl Graph {
-    /// The oldest system that a target runs on, if that is known: its settings may override `platforms`.
-    pub fn deployment(&self, id: NodeId, platform: Platform, configuration: &str) -> Option<String> {
-        let (name, settings) = (platform.deployment_setting(), self.settings(id, configuration));
-        let declared = self[id].target()?.platforms.get(&platform)?;
-        if !declared.is_empty() && !settings.is_set_by_target(name) {
-            return Some(declared.clone());
-        }
-        settings
-            .for_sdk(platform.sdks()[0])
-            .text(name)
-            .filter(|it| it.starts_with(|c: char| c.is_ascii_digit()))
-    }
-
-    /// Whether a framework has nothing that Xcode could make a Clang module of, in which case
-    /// `DEFINES_MODULE` only draws a warning.
-    pub fn lacks_module(&self, id: NodeId) -> bool {
-        let Some(target) = self[id].target() else { return false };
-        let has_map = |it: Evaluator| it.is_set("MODULEMAP_FILE") || it.is_set("MODULEMAP_FILE_CONTENTS");
-        let installs_header = |it: Evaluator| it.flag("SWIFT_INSTALL_OBJC_HEADER", true) != Some(false);
-        if matches!(target.module_map, Some(ModuleMap::Framework(_)))
-            || (target.has_swift() && self.settings_in_each(id).any(installs_header))
-            || self.settings_in_each(id).any(has_map)
-        {
-            return false;
-        }
-        let mut shipped = target.files();
-        shipped.retain(|it| {
-            it.role.visibility() <= Visibility::Private && FileKind::of(it.path) == FileKind::Header
-        });
-        self.settings_in_each(id).all(|settings| {
-            let module = settings.module_name();
-            !shipped
-                .iter()
-                .any(|header| module.as_ref().is_none_or(|it| it.eq_ignore_ascii_case(header.path.stem())))
-        })
     }
 }

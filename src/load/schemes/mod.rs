@@ -1,5 +1,6 @@
 //! Custom schemes, and what targets add to their automatic ones.
 
+mod launch;
 mod plans;
 
 use std::collections::BTreeMap;
@@ -11,8 +12,8 @@ use super::{projects, with_projects};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located};
 use crate::base::path::{FilePath, composed};
 use crate::graph::{
-    AutomaticSchemes, BuildOptions, Graph, Hook, Hooks, Host, Launch, LaunchPath, NodeId, PackageTest,
-    Product, ProjectId, RuntimeChecks, Sanitizer, Scheme, SimulatedLocation, Testable, Variant,
+    AutomaticSchemes, BuildOptions, Graph, Hook, Hooks, Launch, NodeId, PackageTest, Product, ProjectId,
+    RuntimeChecks, Scheme, Testable, Variant,
 };
 use crate::manifest::{HookSpec, Named, RunSpec, SchemeSpec, TargetSpec, TestSpec, TestableSpec, Text};
 use crate::scan::Scan;
@@ -220,74 +221,6 @@ impl SchemeLoader<'_, '_> {
             selected_tests: only.clone(),
             location: self.location(location),
         }
-    }
-
-    fn host(&mut self, spec: &RunSpec) -> Option<Host> {
-        let keys = [
-            ("host-app", &spec.host_app),
-            ("host-bundle-id", &spec.host_bundle_id),
-            ("executable", &spec.executable),
-        ];
-        let first = keys.iter().find_map(|(_, text)| text.as_ref())?;
-        match self.files.diagnostics.ok(super::exactly_one(keys, &first.at))? {
-            ("host-bundle-id", text) => Some(Host::BundleId(text.value.clone())),
-            ("executable", text) => Some(Host::Executable(self.launch_path(text))),
-            (_, name) => {
-                let id = self.target(name)?;
-                let launches =
-                    |it: Product| it.is_app() || it.is_app_extension() || it == Product::CommandLineTool;
-                if !self.graph[id].product().is_some_and(launches) {
-                    let error = Diagnostic::error(format!("'{}' cannot be launched", name.value));
-                    self.files.report(error.at(&name.at).help("name an app or a command-line tool"));
-                }
-                Some(Host::Target(id))
-            }
-        }
-    }
-
-    fn launch_path(&self, text: &Text) -> LaunchPath {
-        if text.value.starts_with(['$', '~']) {
-            return LaunchPath::Text(text.value.clone());
-        }
-        LaunchPath::Path(self.files.path(text))
-    }
-
-    fn working_directory(&mut self, text: &Text) -> LaunchPath {
-        let directory = self.launch_path(text);
-        // An absolute one may be for another machine.
-        if let LaunchPath::Path(path) = &directory
-            && !path.is_absolute()
-            && !path.absolute(&self.graph.root).is_dir()
-        {
-            let warning = Diagnostic::warning(format!("the working directory '{path}' does not exist"));
-            self.files.report(
-                warning.at(&text.at).help("Xcode launches nothing until it does").code(SCHEME_OPTION),
-            );
-        }
-        directory
-    }
-
-    fn location(&mut self, text: &Option<Text>) -> Option<SimulatedLocation> {
-        let text = text.as_ref()?;
-        if is_gpx(text) {
-            return self.files.file(text).map(SimulatedLocation::Gpx);
-        }
-        Some(SimulatedLocation::Named(text.value.clone()))
-    }
-
-    fn checks(&mut self, listed: &[Located<Sanitizer>], main_thread_checker: Option<bool>) -> RuntimeChecks {
-        let mut checks = RuntimeChecks { main_thread_checker, ..RuntimeChecks::default() };
-        checks.sanitizers.extend(listed.iter().map(|each| each.value));
-        if checks.sanitizers.contains(&Sanitizer::StackUseAfterReturn) {
-            checks.sanitizers.insert(Sanitizer::Address);
-        }
-        if checks.sanitizers.contains(&Sanitizer::Address)
-            && let Some(thread) = listed.iter().find(|each| each.value == Sanitizer::Thread)
-        {
-            let error = Diagnostic::error("the thread and address sanitizers cannot be used together");
-            self.files.report(error.at(&thread.at).help("give each a scheme of its own"));
-        }
-        checks
     }
 
     fn hooks(&mut self, pre: &[HookSpec], post: &[HookSpec]) -> Hooks {

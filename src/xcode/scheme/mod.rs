@@ -1,6 +1,8 @@
 //! Shared schemes.
 
+mod launch;
 mod plans;
+mod references;
 
 use rayon::prelude::*;
 
@@ -9,10 +11,7 @@ use super::catalog::Catalog;
 use super::xml::Xml;
 use crate::base::path::FilePath;
 use crate::effects::{Effect, LAST_UPGRADE};
-use crate::graph::{
-    Hook, Hooks, Host, Launch, LaunchPath, NodeId, PackageTest, Product, ProjectId, RuntimeChecks, Scheme,
-    SimulatedLocation, TestPlan, Testable,
-};
+use crate::graph::{Hook, Hooks, Host, Launch, NodeId, Product, ProjectId, RuntimeChecks, Scheme, Testable};
 
 const DEBUGGER: &str = "Xcode.DebuggerFoundation.Debugger.LLDB";
 const LAUNCHER: &str = "Xcode.DebuggerFoundation.Launcher.LLDB";
@@ -257,51 +256,6 @@ impl<'a> Writer<'a> {
         attributes
     }
 
-    /// Xcode expands settings in it with those of the target that it launches.
-    fn working_directory(&self) -> Option<String> {
-        let graph = self.catalog.graph;
-        match self.scheme.run.working_directory.as_ref()? {
-            LaunchPath::Text(text) => Some(text.clone()),
-            LaunchPath::Path(path) => {
-                let launched = self.runnable.or(main_target(self.scheme))?;
-                Some(graph.setting_path(graph[launched].project()?, path))
-            }
-        }
-    }
-
-    fn location(&self, xml: &mut Xml, location: Option<&SimulatedLocation>) {
-        let (identifier, kind) = match location {
-            Some(SimulatedLocation::Named(name)) => (name.clone(), "1"),
-            Some(SimulatedLocation::Gpx(path)) => (self.workspace_path(path), "0"),
-            None => return,
-        };
-        xml.leaf("LocationScenarioReference", &[("identifier", &identifier), ("referenceType", kind)]);
-    }
-
-    fn runnable(&self, xml: &mut Xml) {
-        match &self.scheme.run.host {
-            Some(Host::BundleId(id)) => {
-                xml.leaf("RemoteRunnable", &[("runnableDebuggingMode", "0"), ("BundleIdentifier", id)]);
-            }
-            Some(Host::Executable(path)) => {
-                let path = match path {
-                    LaunchPath::Path(path) => path.absolute(&self.catalog.graph.root).into_string(),
-                    LaunchPath::Text(text) => text.clone(),
-                };
-                xml.leaf("PathRunnable", &[("runnableDebuggingMode", "0"), ("FilePath", &path)]);
-            }
-            Some(Host::Target(_)) | None => {}
-        }
-        let Some(target) = self.runnable else { return self.macro_expansion(xml) };
-        let attributes = [("runnableDebuggingMode", "0")];
-        xml.element("BuildableProductRunnable", &attributes, |xml| self.buildable(xml, target));
-    }
-
-    /// Names the target whose settings `$(NAME)` means in arguments and variables.
-    fn macro_expansion(&self, xml: &mut Xml) {
-        xml.list("MacroExpansion", main_target(self.scheme), |xml, target| self.buildable(xml, target));
-    }
-
     fn hooks(&self, xml: &mut Xml, hooks: &Hooks) {
         xml.list("PreActions", &hooks.pre, |xml, hook| self.hook(xml, hook));
         xml.list("PostActions", &hooks.post, |xml, hook| self.hook(xml, hook));
@@ -316,47 +270,6 @@ impl<'a> Writer<'a> {
                 xml.list("EnvironmentBuildable", target, |xml, target| self.buildable(xml, target));
             });
         });
-    }
-
-    fn buildable(&self, xml: &mut Xml, target: NodeId) {
-        let graph = self.catalog.graph;
-        let node = &graph[target];
-        let Some(project) = node.project() else { return };
-        let has_product = node.product().is_some_and(|product| product != Product::Aggregate);
-        let product = if has_product { &self.catalog.entry(target).file_name } else { &node.name };
-        let attributes = [
-            ("BuildableIdentifier", "primary"),
-            ("BlueprintIdentifier", &self.catalog.target_id(target).to_string()),
-            ("BuildableName", product),
-            ("BlueprintName", &node.name),
-            ("ReferencedContainer", &self.container_path(&graph[project].bundle())),
-        ];
-        xml.leaf("BuildableReference", &attributes);
-    }
-
-    fn package_test(&self, xml: &mut Xml, test: &PackageTest) {
-        let attributes = [
-            ("BuildableIdentifier", "primary"),
-            ("BlueprintIdentifier", &test.name),
-            ("BuildableName", &test.name),
-            ("BlueprintName", &test.name),
-            ("ReferencedContainer", &self.container_path(&test.package)),
-        ];
-        xml.leaf("BuildableReference", &attributes);
-    }
-
-    fn plan_path<'p>(&self, plan: &'p TestPlan) -> &'p FilePath {
-        if self.corrected(plan).is_some() { &plan.copy } else { &plan.path }
-    }
-
-    /// Xcode resolves these from the workspace that is open, even in a project's scheme.
-    fn workspace_path(&self, path: &FilePath) -> String {
-        let graph = self.catalog.graph;
-        path.relative_to(&graph.workspace_bundle(), &graph.root)
-    }
-
-    fn container_path(&self, path: &FilePath) -> String {
-        ["container:", &path.relative_to(self.folder, &self.catalog.graph.root)].concat()
     }
 }
 

@@ -114,12 +114,12 @@ fn what_xcode_would_refuse_is_said_first() {
     for (keys, message) in [
         ("sources = ['b/*']", "compiles two files named 'a.swift'"),
         ("sources = ['README.md']", "no rule to compile 'README.md'"),
-        ("resources = ['*/l.json']", "'x/l.json' and 'y/l.json' both become 'l.json'"),
-        ("buildable-folders = ['x', 'y']", "both become 'l.json'"),
+        ("resources = ['*/l.json']", "'x/l.json' and 'y/l.json' land in the same place"),
+        ("buildable-folders = ['x', 'y']", "land in the same place"),
         ("product = 'static-library'\nresources = ['*/l.json']", "in the product of 'T'"),
         (
             "resources = ['x/l.json']\ncopy-files = [{ destination = 'resources', files = ['y/l.json'] }]",
-            "both become",
+            "land in the same place",
         ),
         ("resources = ['b/a.swift']", "is Swift, which Xcode does not copy"),
         ("resources = ['L.xcstrings', 'en.lproj/L.strings']", "holds the same table as"),
@@ -128,8 +128,27 @@ fn what_xcode_would_refuse_is_said_first() {
         ("product = 'framework'\nheaders.public = ['*/K.h']", "installs two headers named 'K.h'"),
         (
             "scripts = [{ script = 'a', outputs = ['o'] }, { script = 'b', outputs = ['o'] }]",
-            "two scripts of 'T'",
+            "as another script has",
         ),
+        ("scripts = [{ script = 'a', inputs = ['o'], outputs = ['o'] }]", "both an input and an output"),
+        ("scripts = [{ script = 'a', outputs = ['a.swift'] }]", "writes 'a.swift' after it is compiled"),
+        (
+            "resources = ['README.md']\nscripts = [{ script = 'a', outputs = ['README.md'] }]",
+            "after it is copied",
+        ),
+        (
+            "scripts = [{ script = 'a', outputs = ['o'] }, { when = 'pre', script = 'b', inputs = ['o'] }]",
+            "which a later script writes",
+        ),
+        (
+            "scripts = [{ when = 'pre', script = 'a', inputs = ['$(TARGET_BUILD_DIR)/$(EXECUTABLE_PATH)'] }]",
+            "before it is linked",
+        ),
+        (
+            "scripts = [{ script = 'a', outputs = ['${TARGET_BUILD_DIR}/${INFOPLIST_PATH}'] }]",
+            "Info.plist as an output",
+        ),
+        ("scripts = [{ script = 'a', input-file-lists = ['$(SRCROOT)/gone'] }]", "the file list 'gone'"),
         (&shared_output, "both give 'made', and building 'T' needs both"),
         (&with_watch, "builds 'Kit' for ios, watchos, and each build writes 'made'"),
         (
@@ -186,6 +205,7 @@ fn what_xcode_accepts_or_forge_cannot_know_draws_no_warning() {
     for keys in [
         apart,
         "resources = ['*.lproj/L.strings']",
+        "scripts = [{ script = 'b', inputs = ['a.swift'] }, { when = 'pre', script = 'a', outputs = ['a.swift'] }]",
         "resources = [{ folder = 'x' }, { folder = 'y' }]",
         "resources = ['*/l.json']\nsettings.EXCLUDED_SOURCE_FILE_NAMES = '$(UNWANTED)/*'",
         "settings = { SWIFT_VERSION = '5.10', PRODUCT_BUNDLE_IDENTIFIER = '$(PREFIX).a' }",

@@ -207,3 +207,14 @@ fn the_test_host_follows_every_part_of_the_apps_name() {
     ";
     check(&project(targets, &[]), expected);
 }
+
+#[test]
+fn an_embedded_product_is_copied_under_the_name_that_its_settings_give() {
+    let targets = r#"
+        App = { product = "app", dependencies = ["Fixed", "Varying"] }
+        Fixed = { product = "app-extension", settings.PRODUCT_NAME = "Other" }
+        Varying = { product = "app-extension", configurations.Debug.settings.PRODUCT_NAME = "Dev" }
+    "#;
+    let copied = project(targets, &[]).files("App", "Embed Foundation Extensions");
+    assert_eq!(copied, ["$(PRODUCT_NAME).appex RemoveHeadersOnCopy", "Other.appex RemoveHeadersOnCopy"]);
+}
