@@ -9,3 +9,4 @@ mod replacement_tests;
 pub mod store;
 
 pub mod verdict;
+pub mod waves;

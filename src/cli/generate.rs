@@ -19,13 +19,15 @@ use crate::graph::export::Status;
 use crate::graph::{Graph, Scheme};
 use crate::ops::generate::{Generated, generate};
 use crate::ops::timings::readable;
+use crate::ops::watch::watch;
 
 const EXAMPLES: &str = "\
 Examples:
   forge generate                          Use binaries for packages and foreign builds
   forge generate --cache-profile ci       Use the profile [cache.profiles.ci]
   forge generate Checkout tag:payments    Work on these, with binaries for all they need
-  forge generate --check                  Fail if the generated files are out of date";
+    forge generate --watch                  Keep the workspace up to date while you work
+  forge generate --check                    Fail if the generated files are out of date";
 
 /// Write the Xcode workspace, with cached targets as binaries
 #[derive(clap::Args)]
@@ -42,6 +44,9 @@ pub struct Args {
     /// Write nothing, and exit with 1 if anything would change
     #[arg(long)]
     check: bool,
+    /// Keep running, and generate again whenever a file changes
+    #[arg(long, conflicts_with_all = ["check", "json", "timings"])]
+    watch: bool,
     /// Print the summary as JSON
     #[arg(long)]
     json: bool,
@@ -51,6 +56,9 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
+    if args.watch {
+        return keep_generating(global, &args);
+    }
     let mode = if args.check { Mode::Check } else { Mode::Write };
     let generated = generate(&global.root()?, args.selection.options(), mode, &ui::Terminal)?;
 
@@ -66,8 +74,39 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
     if args.opens() {
         open(&generated.workspace.graph);
     }
-    generated.workspace.abandon();
+    generated.abandon();
     result
+}
+
+/// Prints the first run, and after it only those that change something or end a failure.
+fn keep_generating(global: &Global, args: &Args) -> Result<()> {
+    let (mut is_first, mut must_open) = (true, args.opens());
+    let mut last_failure = None;
+    watch(&global.root()?, args.selection.options(), &ui::Terminal, |result| {
+        match result {
+            Ok(generated) => {
+                let is_changed =
+                    !generated.outcome.written.is_empty() || !generated.outcome.removed.is_empty();
+                if last_failure.take().is_some() || is_first || is_changed {
+                    generated.print(false)?;
+                }
+                if std::mem::take(&mut must_open) {
+                    open(&generated.workspace.graph);
+                }
+            }
+            Err(error) => {
+                let failure = Some(format!("{error:?}"));
+                if failure != last_failure {
+                    ui::report_failure(error);
+                }
+                last_failure = failure;
+            }
+        }
+        if std::mem::take(&mut is_first) {
+            ui::step("Watching", "for changes; Ctrl-C stops");
+        }
+        Ok(())
+    })
 }
 
 impl Args {
@@ -124,7 +163,7 @@ impl Generated {
             return self.print_check();
         }
         self.note_sanitizers();
-        let Self { workspace, selection, outcome } = self;
+        let Self { workspace, selection, outcome, .. } = self;
         let extra = |number: usize, what: &str| {
             if number == 0 { String::new() } else { format!(", {number} {what}") }
         };
@@ -175,7 +214,7 @@ impl Generated {
     }
 
     fn print_json(&self, args: &Args) -> Result<()> {
-        let Self { workspace, selection, outcome } = self;
+        let Self { workspace, selection, outcome, .. } = self;
         let paths = |paths: &[FilePath]| paths.iter().map(ToString::to_string).collect::<Vec<_>>();
         let mut summary = json!({
             "version": 1,

@@ -27,6 +27,9 @@ pub struct Args {
     /// Include the test targets that have passed before
     #[arg(long)]
     all: bool,
+    /// Run only this machine's share of the test targets: shard I of N
+    #[arg(long, value_name = "I/N")]
+    shard: Option<ops::test::Shard>,
     #[command(flatten)]
     cache: CacheArgs,
     /// Passed to xcodebuild
@@ -42,6 +45,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
         arguments: &arguments,
         build_only: args.build_only,
         all: args.all,
+        shard: args.shard,
     };
     ops::test::test(&global.root()?, &options, &ui::Terminal)
 }

@@ -82,7 +82,7 @@ impl<'a> Index<'a> {
     }
 
     fn scan(&self, id: NodeId) -> Sources {
-        let Some(target) = self.graph[id].target().filter(|_| !self.graph.is_from_package(id)) else {
+        let Some(target) = self.graph[id].target().filter(|_| !self.graph.is_pinned(id)) else {
             return Sources::default();
         };
         let declared = self.declared(id);

@@ -99,7 +99,15 @@ fn read(root: &Utf8Path, folder: FilePath, diagnostics: &mut Diagnostics) -> Opt
 }
 
 fn read_root(root: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Manifest> {
-    let manifest = read(root, FilePath::root(), diagnostics)?;
+    let mut problems = Diagnostics::default();
+    let manifest = read(root, FilePath::root(), &mut problems);
+    let workspace = manifest.as_ref().and_then(|manifest| manifest.document.workspace.as_ref());
+    if let Some(required) = workspace.and_then(|workspace| workspace.value.required_version.as_ref()) {
+        // The wrong version is the only error worth showing: it may not know some of the keys.
+        diagnostics.ok(super::required_version::check(required))?;
+    }
+    diagnostics.append(problems);
+    let manifest = manifest?;
     if manifest.document.workspace.is_none() && !diagnostics.has_errors() {
         let error = Diagnostic::error(format!("neither this {FILE_NAME} nor any above it has a [workspace]"));
         diagnostics

@@ -14,6 +14,7 @@ mod package_state;
 mod packages;
 mod phases;
 mod projects;
+mod required_version;
 mod rules;
 mod schemes;
 mod target;

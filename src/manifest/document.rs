@@ -41,6 +41,8 @@ table! {
         name: Text,
         /// Folders with a forge.toml of their own, as paths or globs; `!` excludes.
         members: Vec<Text>,
+        /// The versions of forge that may work on it, such as `0.2.1` or `>=0.2, <0.4`.
+        required_version: Option<Text>,
     }
 
     /// One Xcode project.

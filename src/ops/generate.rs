@@ -17,6 +17,8 @@ pub struct Generated {
     pub workspace: Workspace,
     pub selection: Selection,
     pub outcome: Outcome,
+    /// Kept so that a command can end without freeing them.
+    _effects: Vec<Effect>,
 }
 
 pub fn generate(root: &Utf8Path, options: Options, mode: Mode, reporter: &dyn Reporter) -> Result<Generated> {
@@ -53,15 +55,14 @@ pub(super) fn write_workspace(
     }
     timings.lap("render");
     let outcome = effects::execute(&workspace.graph.root, &effects, mode)?;
-    // Freeing them takes time that exiting does not.
-    std::mem::forget(effects);
+
     if let Some(record) = record.filter(|_| mode == Mode::Write) {
         record.save_state(&workspace, &selection, reporter);
     }
     workspace.timings.lap("write");
     reporter.report_all(&outcome.diagnostics);
     selection.explain_surprises(&workspace.graph, reporter);
-    Ok(Generated { workspace, selection, outcome })
+    Ok(Generated { workspace, selection, outcome, _effects: effects })
 }
 
 /// Maps a graph, which can be done only once, and gives it back with every file of its Xcode workspace.
@@ -102,6 +103,11 @@ fn xcode_files(graph: &mut Graph) -> Vec<Effect> {
 }
 
 impl Generated {
+    /// See [`Workspace::abandon`].
+    pub fn abandon(self) {
+        std::mem::forget(self);
+    }
+
     /// The foreign builds that a run would have to start. Empty unless it only checked.
     pub fn unbuilt(&self) -> Vec<&str> {
         let graph = &self.workspace.graph;

@@ -16,6 +16,7 @@ pub mod start;
 pub mod test;
 pub mod timings;
 pub mod warm;
+pub mod watch;
 mod workspace;
 
 pub use self::lookup::RemoteAccess;

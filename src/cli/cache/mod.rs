@@ -1,6 +1,7 @@
 //! `forge cache` and its subcommands.
 
 mod guard;
+mod plan;
 mod prune;
 mod push;
 mod status;
@@ -36,6 +37,7 @@ pub struct Args {
 #[derive(Subcommand)]
 enum Command {
     Warm(warm::Args),
+    Plan(plan::Args),
     Store(store::Args),
     Status(status::Args),
     Push(push::Args),
@@ -52,6 +54,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
     let Some(command) = args.command else { return warm_by_default(global, args.warm) };
     match command {
         Command::Warm(args) => warm::run(global, args),
+        Command::Plan(args) => plan::run(global, args),
         Command::Store(args) => store::run(global, args),
         Command::Status(args) => status::run(global, args),
         Command::Push(args) => push::run(global, args),

@@ -28,12 +28,17 @@ pub struct Args {
     configuration: Option<String>,
 }
 
+impl Args {
+    pub(super) fn options(&self) -> Options<'_> {
+        Options {
+            focus: &self.targets,
+            cache_profile: self.cache_profile.as_deref(),
+            no_binary_cache: false,
+            configuration: self.configuration.as_deref(),
+        }
+    }
+}
+
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let options = Options {
-        focus: &args.targets,
-        cache_profile: args.cache_profile.as_deref(),
-        no_binary_cache: false,
-        configuration: args.configuration.as_deref(),
-    };
-    ops::warm::warm(&global.root()?, options, &ui::Terminal)
+    ops::warm::warm(&global.root()?, args.options(), &ui::Terminal)
 }

@@ -20,7 +20,7 @@ fn findings(source: &str) -> Vec<String> {
 
     let mut graph = Graph::new(root.into(), "Shop".into());
     let project = Project::new("Shop".into(), FilePath::root());
-    let origin = PackageOrigin { identity: "auth".into(), pin: None };
+    let origin = PackageOrigin { identity: "auth".into(), pin: Some("1.0.0".into()) };
     let package = Project { package: Some(origin), ..project.clone() };
     let (project, package) = (graph.add_project(project), graph.add_project(package));
     let binary = Binary::new(FilePath::new("Pay.xcframework"), BinaryForm::XcFramework, Linkage::Dynamic);

@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 use camino::Utf8Path;
 
+pub(super) use self::causes::files_of;
 use self::origin::Origin;
 pub(super) use self::record::Record;
 use super::{Reporter, Workspace};

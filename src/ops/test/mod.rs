@@ -1,12 +1,14 @@
 //! `test`: generating the workspace, and running the test targets that have not passed as they are.
 
 mod running;
+mod shard;
 mod suites;
 
 use anyhow::Result;
 use camino::Utf8Path;
 
 use self::running::{Batch, Session};
+pub use self::shard::Shard;
 use self::suites::{Suite, Suites};
 use super::generate::{Generated, write_workspace};
 use super::input_guard::InputGuard;
@@ -28,6 +30,7 @@ pub struct Options<'a> {
     pub build_only: bool,
     /// Include the test targets that have passed before.
     pub all: bool,
+    pub shard: Option<Shard>,
 }
 
 pub fn test(root: &Utf8Path, options: &Options, reporter: &dyn Reporter) -> Result<()> {
@@ -40,7 +43,7 @@ pub fn test(root: &Utf8Path, options: &Options, reporter: &dyn Reporter) -> Resu
     let configuration = workspace.configuration(options.cache.configuration)?;
     let (store, remote) = (Store::from_environment()?, workspace.remote()?);
 
-    let mut suites = Suites::of(&mut workspace, &configuration, arguments, build_only)?;
+    let mut suites = Suites::of(&mut workspace, &configuration, options)?;
     let remote_answers = options.all || suites.find_passes(&store, remote.as_ref(), reporter);
     let batches = Batch::all(&suites, build_only);
     let tests = suites.due_targets();

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use serde_json::json;
 
+use super::Options;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::digest::Digest;
 use crate::cache::remote::{Remote, StallTimeout};
@@ -54,13 +55,12 @@ impl Suite {
 }
 
 impl Suites {
-    pub fn of(
-        workspace: &mut Workspace,
-        configuration: &Configuration,
-        arguments: &Arguments,
-        build_only: bool,
-    ) -> Result<Self> {
-        let tests = chosen_tests(&workspace.graph, arguments)?;
+    pub fn of(workspace: &mut Workspace, configuration: &Configuration, options: &Options) -> Result<Self> {
+        let Options { arguments, build_only, shard, .. } = *options;
+        let mut tests = chosen_tests(&workspace.graph, arguments)?;
+        if let Some(shard) = shard {
+            tests = shard.share_of(tests);
+        }
         let hashes = workspace.hash(&tests, configuration)?;
         let graph = &workspace.graph;
         let platforms = |id: NodeId| graph[id].target().map_or(PlatformSet::NONE, Target::platform_set);
@@ -81,7 +81,7 @@ impl Suites {
         let served: PlatformSet = runners.iter().map(|runner| runner.platform).collect();
         let elsewhere: Vec<NodeId> =
             tests.into_iter().filter(|&id| (platforms(id) & served).is_empty()).collect();
-        if all.is_empty() && !elsewhere.is_empty() {
+        if all.is_empty() && !elsewhere.is_empty() && shard.is_none() {
             let error = Diagnostic::error(format!("no test target is for {served}"));
             return Err(error.help("without -destination, each runs on its own platforms").into());
         }

@@ -4,6 +4,7 @@ mod building;
 mod folder;
 mod plan;
 mod products;
+pub mod schedule;
 
 use std::collections::BTreeSet;
 use std::time::Instant;
