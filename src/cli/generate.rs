@@ -26,8 +26,8 @@ Examples:
   forge generate                          Use binaries for packages and foreign builds
   forge generate --cache-profile ci       Use the profile [cache.profiles.ci]
   forge generate Checkout tag:payments    Work on these, with binaries for all they need
-    forge generate --watch                  Keep the workspace up to date while you work
-  forge generate --check                    Fail if the generated files are out of date";
+  forge generate --watch                  Keep the workspace up to date while you work
+  forge generate --check                  Fail if the generated files are out of date";
 
 /// Write the Xcode workspace, with cached targets as binaries
 #[derive(clap::Args)]

@@ -10,7 +10,7 @@ use crate::ops::lint::{Linted, fix, lint};
 const EXAMPLES: &str = "\
 Examples:
   forge lint            Fail if a target imports what it does not depend on
-    forge lint --fix      Declare those imports in the manifests
+  forge lint --fix      Declare those imports in the manifests
   forge lint --json     List every finding, with its file and line";
 
 /// Check the graph, and find imports that are undeclared and dependencies that are unused

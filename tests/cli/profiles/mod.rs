@@ -130,7 +130,7 @@ fn a_package_that_nothing_pins_keeps_its_users_out_of_the_cache() {
         url = "https://example.com/Log.git"
         from = "1.0.0"
         [targets.Kit]
-        product = "framework"
+        product = "static-framework"
         sources = ["Kit"]
         dependencies = [{ package = "Log" }]
     "#;
@@ -145,10 +145,10 @@ fn a_package_that_nothing_pins_keeps_its_users_out_of_the_cache() {
             format!(r#"{{"version":3,"pins":[{{"identity":"log","state":{{"revision":"{revision}"}}}}]}}"#);
         sandbox.write("W.xcworkspace/xcshareddata/swiftpm/Package.resolved", pins);
     };
-    sandbox.store_stub("Kit", "Kit.framework", true);
+    sandbox.store_stub("Kit", "Kit.framework", false);
     assert_eq!(reason(), "unpinned-package");
     pin("a");
-    sandbox.store_stub("Kit", "Kit.framework", true);
+    sandbox.store_stub("Kit", "Kit.framework", false);
     assert_eq!(reason(), "local");
     pin("b");
     assert_eq!(reason(), "miss");

@@ -118,7 +118,7 @@ fn a_scripts_input_in_derived_is_refused_rather_than_deleted() {
 #[test]
 fn version_1_of_package_resolved_pins_a_package_that_xcode_resolves() {
     let keys = "dependencies = [{ package = 'Log' }]\n[packages.Log]\nurl = 'https://example.com/Log.git'\nfrom = '1.0.0'";
-    let sandbox = kit("framework", keys, &[]);
+    let sandbox = kit("static-framework", keys, &[]);
     assert_eq!(status(&sandbox)["reason"], "unpinned-package");
     let pin =
         r#"{"package": "Other", "repositoryURL": "https://example.com/Log.git", "state": {"revision": "a"}}"#;
