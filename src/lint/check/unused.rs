@@ -6,7 +6,7 @@ use super::Checker;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
-use crate::graph::{Edge, FileRole, NodeId, NodeKind, PackageProductKind, PlistSource, Target};
+use crate::graph::{Edge, FileRole, NodeId, NodeKind, PackageProductKind, PlistSource, Product, Target};
 use crate::lint::allow::AllowList;
 use crate::lint::{modules, sources};
 
@@ -101,7 +101,12 @@ impl Checker<'_> {
         for &id in &lost {
             names.extend(self.index.modules(id).iter().map(String::as_str));
         }
-        if kept.iter().any(|id| self.relies_on_any(id, &names)) {
+        // Tests find what their host links.
+        let is_own_test = |id: &NodeId| {
+            graph[*id].product().is_some_and(Product::is_test)
+                && graph[*id].dependencies.iter().any(|edge| edge.to == self.id)
+        };
+        if kept.iter().chain(graph.ids().filter(is_own_test)).any(|id| self.relies_on_any(id, &names)) {
             return false;
         }
         names

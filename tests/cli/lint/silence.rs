@@ -56,9 +56,15 @@ fn a_target_named_like_a_system_framework_is_meant_only_by_those_above_it() {
 #[test]
 fn a_library_that_may_be_used_without_an_import_is_not_unused() {
     let targets = "App = { dependencies = [\"Kit\", \"Cart\"], resources = [\"Views/*\"] }\nKit = {}\nCart = {}\n\
+                   Tests = { product = \"unit-tests\", dependencies = [\"App\"] }\n\
                    [lint]\nallow-undeclared = [\"Cart:Kit\"]";
-    let files =
-        [("App/a.swift", "import Cart"), ("Views/a.xib", ""), ("Kit/k.swift", ""), ("Cart/c.swift", "")];
+    let files = [
+        ("App/a.swift", "import Cart"),
+        ("Views/a.xib", ""),
+        ("Kit/k.swift", ""),
+        ("Cart/c.swift", ""),
+        ("Tests/t.swift", ""),
+    ];
     let is_unused = |change: (&str, &str)| {
         let sandbox = workspace(targets, &files);
         sandbox.write(change.0, change.1);
@@ -71,6 +77,7 @@ fn a_library_that_may_be_used_without_an_import_is_not_unused() {
         ("App/b.m", "#import \"Elsewhere.h\""),
         ("Kit/Extras.m", "@implementation NSString (Extras)\n@end"),
         ("Cart/c.swift", "import Kit"),
+        ("Tests/t.swift", "import Kit"),
     ] {
         assert!(!is_unused(change), "{change:?}");
     }
