@@ -20,7 +20,7 @@ fn hit(graph: &Graph, id: NodeId) -> Verdict {
     let linkage = if product.is_dynamic() { Linkage::Dynamic } else { Linkage::Static };
     let artifact =
         Artifact { path: name.clone(), name, form, linkage, public_headers: None, module_map: None };
-    Verdict::Binary(Entry { folder: format!("/cache/{}", id.0).into(), artifact })
+    Verdict::Binary(Entry { folder: format!("/cache/{}", id.0).into(), artifact, has_app_intents: false })
 }
 
 fn mapped(graph: &Graph, stored: &[bool]) -> (Graph, Vec<Effect>) {

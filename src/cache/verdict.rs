@@ -52,6 +52,10 @@ pub enum Reason {
     Unpinned(NodeId),
     /// This tool looks for the bundle in the products folder.
     BesideTool(NodeId),
+    /// Its entry shows that it has App Intents.
+    AppIntents,
+    /// Its product holds code that only its own build would sign.
+    EmbedsCode,
     /// It is a bundle, and no one build of it serves all its destinations.
     PerPlatform,
     /// A phase writes outside its product.
@@ -82,6 +86,8 @@ impl Reason {
             Self::Dependency(_) => "source-dependency",
             Self::Owner(_) => "source-owner",
             Self::Unpinned(_) => "unpinned-package",
+            Self::AppIntents => "app-intents",
+            Self::EmbedsCode => "embeds-code",
             Self::BesideTool(_) => "beside-tool",
             Self::PerPlatform => "per-platform-bundle",
             Self::WritesOutside => "writes-outside-product",
@@ -117,6 +123,10 @@ impl Reason {
                     graph[*product].name
                 )
             }
+            Self::AppIntents => {
+                "it has App Intents, which Xcode gives an app only from targets that it builds".to_owned()
+            }
+            Self::EmbedsCode => "it embeds other code, which nothing would sign inside a binary".to_owned(),
             Self::BesideTool(tool) => {
                 format!("the tool {} needs it in the products folder", graph[*tool].name)
             }
@@ -168,6 +178,9 @@ impl Verdicts {
         let mut verdicts = Self(graph.ids().map(|id| on_its_own(graph, id, policy)).collect());
         for &id in policy.focused {
             verdicts.0[id] = Verdict::Source(Reason::Focused);
+        }
+        for id in graph.ids().filter(|&id| artifact::embedding::embeds_code(graph, linking, id)) {
+            verdicts.hold_back(id, Reason::EmbedsCode);
         }
         let is_tool =
             |id: &NodeId| policy.kept.contains(*id) && graph[*id].product() == Some(Product::CommandLineTool);
@@ -226,7 +239,10 @@ impl Verdicts {
         answers: impl IntoIterator<Item = (NodeId, Verdict)>,
     ) {
         for (id, verdict) in answers {
-            self.0[id] = verdict;
+            let has_app_intents = matches!(&verdict, Verdict::Binary(entry) if entry.has_app_intents);
+            let is_target = graph[id].target().is_some();
+            self.0[id] =
+                if has_app_intents && is_target { Verdict::Source(Reason::AppIntents) } else { verdict };
         }
         self.settle(graph, order);
     }

@@ -2,6 +2,7 @@
 
 mod accessors;
 mod cached_bundles;
+mod cached_search_paths;
 mod focus;
 pub mod guard;
 mod header_maps;
@@ -42,6 +43,7 @@ const PASSES: &[Pass] = &[
     header_maps::keep_headers_includable,
     search_paths::add_search_paths,
     package_links::link_packages,
+    cached_search_paths::pass_on_search_paths,
     macros::load_macros,
     product_settings::fit_settings_to_products,
     plists::write_plists,

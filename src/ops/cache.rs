@@ -4,15 +4,18 @@ use anyhow::{Context, Result};
 use camino::Utf8Path;
 use rayon::prelude::*;
 
+use super::checkouts::Edits;
 use super::{Reporter, Workspace};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::digest::Digest;
-use crate::cache::artifact;
+use crate::base::path::FilePath;
+use crate::cache::artifact::{self, slices};
 use crate::cache::remote::{Pushed, Remote};
 use crate::cache::store::{Lookup, Store};
-use crate::graph::{Binary, BinaryForm, Graph, Target};
+use crate::graph::{Binary, BinaryForm, Graph, NodeId, Target};
 use crate::load;
 use crate::scan::XcFramework;
+use crate::xcodebuild::Destination;
 
 pub struct Stored {
     pub key: Digest,
@@ -35,26 +38,68 @@ pub fn store(
     let built = built.with_context(|| format!("cannot read '{path}'"))?;
 
     let key = workspace.hash(&[id], &configuration)?[id];
+    let graph = &workspace.graph;
+    let closure = graph.reachable([id]);
+    let edits = Edits::find(graph, &closure);
+    if let Some(edit) = closure.iter().find_map(|other| edits.of_target(graph, other)) {
+        return Err(edit.refusal(graph, &[id]).into());
+    }
     let store = Store::from_environment()?;
     let staging = store.stage()?;
     let artifact = artifact::package(&workspace.graph, id, &built, staging.folder())?;
-    let entry = store.replace(staging, &key, artifact)?;
     if let Some(target) = workspace.graph[id].target() {
-        warn_of_missing_platforms(&workspace.graph, target, &artifact::binary(&entry), reporter);
+        let path = FilePath::new(staging.folder().as_str()).join(&artifact.path);
+        check_slices(
+            &workspace.graph,
+            id,
+            target,
+            &Binary::new(path, artifact.form, artifact.linkage),
+            reporter,
+        )?;
     }
+    store.replace(staging, &key, artifact)?;
     Ok(Stored { key, configuration: configuration.name })
 }
 
-fn warn_of_missing_platforms(graph: &Graph, target: &Target, binary: &Binary, reporter: &dyn Reporter) {
-    if binary.form != BinaryForm::XcFramework {
-        return;
+/// An entry may serve only the simulator, or only one kind of Mac, if that is all that a team builds for.
+/// One that serves a platform in no way is a mistake.
+fn check_slices(
+    graph: &Graph,
+    id: NodeId,
+    target: &Target,
+    binary: &Binary,
+    reporter: &dyn Reporter,
+) -> Result<(), Diagnostic> {
+    let mut gaps = Vec::new();
+    let mut xcframework = None;
+    if binary.form == BinaryForm::XcFramework {
+        let found = XcFramework::read(&graph.root, &binary.path)?;
+        let missing = target.platform_set() - found.platforms();
+        if !missing.is_empty() {
+            let message =
+                format!("the xcframework has no slice for {missing}, which '{}' is for", graph[id].name);
+            let help = "give `xcodebuild -create-xcframework` a build for each of the target's platforms";
+            return Err(Diagnostic::error(message).at(&graph[id].origin).help(help));
+        }
+        xcframework = Some(found);
     }
-    let Ok(xcframework) = XcFramework::read(&graph.root, &binary.path) else { return };
-    let missing = target.platform_set() - xcframework.platforms();
-    if !missing.is_empty() {
-        let warning = Diagnostic::warning(format!("the xcframework has no slice for {missing}"));
-        reporter.report(&warning.help("builds for that platform will fail while the target is replaced"));
+    for destination in target.platform_set().iter().flat_map(Destination::all_of) {
+        let Destination { platform, simulator } = destination;
+        let has_slice = xcframework.as_ref().is_none_or(|found| {
+            found.slices.iter().any(|slice| (slice.platform, slice.simulator) == (Some(platform), simulator))
+        });
+        if has_slice {
+            let lacking = slices::lacking(&graph.root, binary, platform, simulator);
+            gaps.extend(lacking.iter().map(|architecture| format!("{destination} on {architecture}")));
+        } else {
+            gaps.push(destination.to_string());
+        }
     }
+    if !gaps.is_empty() {
+        let warning = Diagnostic::warning(format!("the binary has no code for {}", gaps.join(", ")));
+        reporter.report(&warning.help("such builds will fail while the target is replaced"));
+    }
+    Ok(())
 }
 
 pub struct Uploaded {

@@ -14,10 +14,11 @@ use crate::base::lock::LockedDir;
 use crate::base::log::{Logged, OrLog};
 use crate::base::tree::{copy_tree, remove_tree};
 use crate::base::{shell, state};
-use crate::cache::artifact;
+use crate::cache::artifact::{self, slices};
 use crate::cache::store::Artifact;
 use crate::cache::verdict::Verdict;
-use crate::graph::{BinaryForm, ForeignBuild, Graph, Linkage, Linking, Node, NodeId, NodeKind};
+use crate::graph::{BinaryForm, ForeignBuild, Graph, Linkage, Linking, Node, NodeId, NodeKind, PlatformSet};
+use crate::xcodebuild::Destination;
 use crate::{scan, xcode};
 
 /// A file in the build's folder in `.forge`, from the start of its script until the output is whole.
@@ -31,6 +32,7 @@ pub fn build_missing_outputs(
     reporter: &dyn Reporter,
 ) -> Result<(), Diagnostic> {
     let graph = &workspace.graph;
+    warn_of_other_architectures(graph, selection, reporter);
     let mut linkages = Vec::new();
     for (id, build) in missing_outputs(graph, selection) {
         reporter.step("Building", &format!("{}, because {} is missing", graph[id].name, build.output.path));
@@ -56,6 +58,34 @@ pub fn build_missing_outputs(
         workspace.timings.lap("foreign builds");
     }
     Ok(())
+}
+
+/// A script that builds for the Mac it runs on has one hash on Intel and on Apple silicon.
+fn warn_of_other_architectures(graph: &Graph, selection: &Selection, reporter: &dyn Reporter) {
+    let own = if cfg!(target_arch = "aarch64") { "arm64" } else { std::env::consts::ARCH };
+    for id in graph.ids().filter(|&id| graph[id].foreign().is_some()) {
+        let Verdict::Binary(entry) = &selection.verdicts[id] else { continue };
+        let mut platforms = PlatformSet::NONE;
+        for (dependent, target) in graph.targets() {
+            for edge in graph[dependent].dependencies.iter().filter(|edge| edge.to == id) {
+                platforms = platforms | (edge.platforms & target.platform_set());
+            }
+        }
+        let binary = artifact::binary(entry);
+        // The last is the one that runs on this Mac.
+        let mut destinations = platforms.iter().filter_map(|platform| Destination::all_of(platform).last());
+        let lacks_own = |it: &Destination| {
+            slices::lacking(&graph.root, &binary, it.platform, it.simulator).contains(&own)
+        };
+        if let Some(destination) = destinations.find(lacks_own) {
+            let message = format!(
+                "the cached binary of '{}' lacks {own}, which this machine needs for {destination}",
+                graph[id].name
+            );
+            let help = "have its script build every architecture, or add { script = \"uname -m\" } to its cache-inputs";
+            reporter.report(&Diagnostic::warning(message).at(&graph[id].origin).help(help));
+        }
+    }
 }
 
 pub fn missing_outputs<'g>(graph: &'g Graph, selection: &Selection) -> Vec<(NodeId, &'g ForeignBuild)> {

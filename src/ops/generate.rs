@@ -43,6 +43,7 @@ pub(super) fn write_workspace(
         foreign::build_missing_outputs(&mut workspace, &selection, reporter)?;
     }
     let presence = selection.verdicts.presence();
+    let lldb_init = super::debugging::add_lldb_init(&mut workspace.graph, &presence);
     let record = Record::of(&workspace, &selection);
     let Workspace { graph, order, linking, timings, .. } = &mut workspace;
     let mut effects = map(graph, order, linking, &presence, timings);
@@ -54,6 +55,7 @@ pub(super) fn write_workspace(
         None => effects.extend(xcode_files(graph)),
     }
     timings.lap("render");
+    effects.extend(lldb_init);
     let outcome = effects::execute(&workspace.graph.root, &effects, mode)?;
 
     if let Some(record) = record.filter(|_| mode == Mode::Write) {

@@ -6,6 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use anyhow::Result;
 use camino::Utf8PathBuf;
 
+use super::checkouts::Edits;
 use super::workspace::Workspace;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
 use crate::base::digest::Digest;
@@ -20,6 +21,8 @@ pub struct InputGuard {
     configuration: Configuration,
     /// By name, since ids change with the manifest.
     before: BTreeMap<String, State>,
+    /// As they were at the start. Later ones count as changes.
+    pub edits: Edits,
 }
 
 struct State {
@@ -44,7 +47,9 @@ impl InputGuard {
         configuration: &Configuration,
     ) -> Result<Self> {
         let before = states(workspace, roots, hashes, configuration)?;
-        Ok(Self { root: workspace.graph.root.clone(), configuration: configuration.clone(), before })
+        let graph = &workspace.graph;
+        let edits = Edits::find(graph, &graph.reachable(roots.iter().copied()));
+        Ok(Self { root: graph.root.clone(), configuration: configuration.clone(), before, edits })
     }
 
     /// Loads and hashes from scratch. `ids` are among the roots, in the graph that the guard began with.
@@ -54,10 +59,17 @@ impl InputGuard {
             let targets = names.iter().map(ToString::to_string).collect();
             return Changes { targets, causes: ["the workspace, which no longer loads".into()].into() };
         };
+        let edited: Vec<_> =
+            graph.ids().filter_map(|id| Some((id, self.edits.of_target(graph, id)?))).collect();
+        let edit_in_dependencies = |id: NodeId| {
+            let closure = (!edited.is_empty()).then(|| graph.reachable([id]))?;
+            let (_, edit) = edited.iter().find(|(id, _)| closure.contains(*id))?;
+            Some(format!("{}, which is not as its package's pin has it", edit.path))
+        };
         let mut changes = Changes::default();
-        for name in names {
+        for (&id, name) in ids.iter().zip(names) {
             let cause = match (&self.before[name], now.get(name)) {
-                (before, Some(now)) => before.difference(now),
+                (before, Some(now)) => before.difference(now).or_else(|| edit_in_dependencies(id)),
                 (_, None) => Some("the manifest".into()),
             };
             if let Some(cause) = cause {
@@ -159,6 +171,17 @@ fn unread_inputs(workspace: &Workspace, id: NodeId, configuration: &str) -> BTre
         );
     }
     let Some(target) = graph[id].target() else { return paths };
+    if graph[target.project].is_pinned() {
+        let checkout = &graph[target.project].folder;
+        paths.extend(
+            target
+                .files()
+                .iter()
+                .map(|file| file.path)
+                .filter(|path| path.below(checkout).is_some())
+                .cloned(),
+        );
+    }
     let stacks = [&graph[target.project].settings, &target.settings];
     let xcconfigs = stacks.into_iter().filter_map(|stack| stack.xcconfig(configuration));
     paths.extend(xcconfigs.flat_map(|file| &file.texts).map(|(path, _)| path.clone()));

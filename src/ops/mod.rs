@@ -2,6 +2,8 @@
 //! anything else through a [`Reporter`].
 
 pub mod cache;
+mod checkouts;
+mod debugging;
 mod foreign;
 pub mod generate;
 pub mod guard;

@@ -1,5 +1,6 @@
 //! A build's output: kept whole in a file, and cut down to its errors for people.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::process::{Command, ExitStatus};
@@ -40,14 +41,45 @@ pub fn run_logged(
 }
 
 fn target_in(line: &str) -> Option<&str> {
-    Some(line.rsplit_once("(in target '")?.1.split_once("' from project")?.0)
+    let rest = line.rsplit_once("(in target '")?.1;
+    Some(rest.split_once("' from project").or(rest.split_once("')"))?.0)
+}
+
+/// What the log of a failed build holds responsible.
+#[derive(Default)]
+pub struct Blame {
+    pub targets: BTreeSet<String>,
+    /// The modules that a compiler could not find.
+    pub missing_modules: BTreeSet<String>,
+}
+
+impl Blame {
+    pub fn read(log: &Utf8Path) -> Self {
+        let mut blame = Self::default();
+        let mut among_failed_commands = false;
+        for line in lines_of(log) {
+            among_failed_commands |= line.starts_with("The following build commands failed:");
+            if among_failed_commands || is_error(&line) {
+                blame.targets.extend(target_in(&line).map(str::to_owned));
+            }
+            if is_error(&line) {
+                let starts = ["error: no such module '", "error: module '"];
+                let rest = starts.iter().find_map(|start| Some(line.split_once(start)?.1));
+                blame.missing_modules.extend(rest.and_then(|rest| Some(rest.split_once('\'')?.0.to_owned())));
+            }
+        }
+        blame
+    }
+}
+
+fn lines_of(log: &Utf8Path) -> impl Iterator<Item = String> + use<> {
+    let lines = File::open(log).into_iter().flat_map(|file| BufReader::new(file).split(b'\n'));
+    lines.map_while(Result::ok).map(|line| String::from_utf8_lossy(&line).into_owned())
 }
 
 /// An error that quotes the log's errors, or else its end, and says where the rest is.
 pub fn failure(message: String, log: &Utf8Path) -> Diagnostic {
-    let lines = File::open(log).into_iter().flat_map(|file| BufReader::new(file).split(b'\n'));
-    let lines = lines.map_while(Result::ok).map(|line| String::from_utf8_lossy(&line).into_owned());
-    let quoted: String = excerpt(lines).iter().map(|line| format!("\n{line}")).collect();
+    let quoted: String = excerpt(lines_of(log)).iter().map(|line| format!("\n{line}")).collect();
     Diagnostic::error(message + &quoted).help(format!("the full log is {log}"))
 }
 

@@ -3,6 +3,7 @@
 mod arguments;
 mod destination;
 mod environment;
+pub mod files_read;
 mod log;
 mod results;
 mod runner;
@@ -11,7 +12,7 @@ use std::process::{Command, Stdio};
 
 pub use self::arguments::{Arguments, Extent};
 pub use self::destination::Destination;
-pub use self::log::{failure, run_logged};
+pub use self::log::{Blame, failure, run_logged};
 pub use self::results::{can_read_results, passed_targets};
 pub use self::runner::Runner;
 use crate::base::diagnostic::Diagnostic;

@@ -31,7 +31,7 @@ impl Store {
             Ok(None) => return Ok(Lookup::Miss),
             Err(problem) => return Ok(Lookup::Damaged(problem)),
         };
-        let entry = self.entry(key, record.artifact.clone());
+        let entry = self.entry(key, &record);
         match pack(&record, &entry.folder, archive) {
             Ok(()) => Ok(Lookup::Hit(entry)),
             Err(error) => match self.verify(key) {

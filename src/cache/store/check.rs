@@ -30,7 +30,7 @@ pub enum Depth {
 impl Store {
     pub(super) fn check(&self, key: &Digest, depth: Depth) -> Lookup {
         match self.checked_record(key, depth) {
-            Ok(Some(record)) => Lookup::Hit(self.entry(key, record.artifact)),
+            Ok(Some(record)) => Lookup::Hit(self.entry(key, &record)),
             Ok(None) => Lookup::Miss,
             Err(problem) => Lookup::Damaged(problem),
         }

@@ -63,6 +63,8 @@ pub struct Entry {
     /// The payload's absolute path, which is always the same for a key.
     pub folder: Utf8PathBuf,
     pub artifact: Artifact,
+    /// Whether it holds the metadata of App Intents.
+    pub has_app_intents: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -150,8 +152,14 @@ impl Store {
         self.root.join(format!("{ARTIFACTS}/{key}"))
     }
 
-    fn entry(&self, key: &Digest, artifact: Artifact) -> Entry {
-        Entry { folder: self.folder_of(key).join(PAYLOAD), artifact }
+    fn entry(&self, key: &Digest, record: &record::Record) -> Entry {
+        let has_app_intents =
+            record.files.keys().any(|path| path.ends_with(".appintents/extract.actionsdata"));
+        Entry {
+            folder: self.folder_of(key).join(PAYLOAD),
+            artifact: record.artifact.clone(),
+            has_app_intents,
+        }
     }
 
     fn create_bucket(&self, bucket: &str) -> Result<Utf8PathBuf, StoreError> {

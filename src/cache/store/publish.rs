@@ -92,12 +92,12 @@ impl Store {
         match self.checked_record(key, Depth::Metadata) {
             Ok(Some(existing)) if keep(&existing) => {
                 touch(&place.join(RECORD));
-                return Ok(self.entry(key, existing.artifact));
+                return Ok(self.entry(key, &existing));
             }
             Ok(None) => fs::rename(&staging.entry, &place).map_err(cannot("write", &place))?,
             _ => swap(staging, &place)?,
         }
-        Ok(self.entry(key, record.artifact.clone()))
+        Ok(self.entry(key, record))
     }
 
     /// Deletes the entry for `key` if `condition` holds once no one else can replace it.

@@ -65,6 +65,8 @@ pub struct Graph {
     pub packages: Vec<XcodePackage>,
     /// The bytes of the files that targets have `embedded_in_code`.
     pub embedded: BTreeMap<FilePath, Vec<u8>>,
+    /// The file of commands that schemes give LLDB, if it needs any.
+    pub lldb_init: Option<FilePath>,
 }
 
 impl Graph {
@@ -84,6 +86,7 @@ impl Graph {
             automatic_schemes: AutomaticSchemes::default(),
             packages: Vec::new(),
             embedded: BTreeMap::new(),
+            lldb_init: None,
         }
     }
 

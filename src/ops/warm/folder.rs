@@ -7,8 +7,10 @@ use std::{fs, io};
 
 use camino::{Utf8Path, Utf8PathBuf};
 
+use super::architectures::Excluded;
 use super::plan::Round;
-use crate::base::diagnostic::{Diagnostic, short_list};
+use super::settings::Overrides;
+use crate::base::diagnostic::Diagnostic;
 use crate::base::interrupt::OnSignal;
 use crate::base::lock::LockedDir;
 use crate::base::log::OrLog;
@@ -16,6 +18,7 @@ use crate::base::path::FilePath;
 use crate::base::tree::{copy_tree, remove_tree};
 use crate::effects::{self, Mode};
 use crate::graph::{Graph, NodeId, Scheme};
+use crate::ops::timings::Timings;
 use crate::ops::{Workspace, generate};
 use crate::xcodebuild::{self, Destination};
 
@@ -25,32 +28,30 @@ const LOGS: &str = "logs";
 /// Checkouts of the packages that Xcode resolves, which are kept from one run to the next.
 const PACKAGES: &str = "packages";
 
-/// What makes a product fit for other machines. Whatever embeds it signs it.
-const SETTINGS: [&str; 9] = [
-    "CODE_SIGN_ENTITLEMENTS=",
-    "CODE_SIGN_IDENTITY=",
-    "CODE_SIGNING_ALLOWED=NO",
-    "CODE_SIGNING_REQUIRED=NO",
-    "COMPILER_INDEX_STORE_ENABLE=NO",
-    "DEBUG_INFORMATION_FORMAT=dwarf",
-    "ENABLE_MODULE_VERIFIER=NO",
-    "ONLY_ACTIVE_ARCH=NO",
-    "SWIFT_SERIALIZE_DEBUGGING_OPTIONS=NO",
-];
-
 /// One warm at a time has it, so a second finds what the first has stored.
 pub struct WarmDir {
     locked_dir: LockedDir,
     rounds: usize,
 }
 
+/// What changes in a round's workspace from one run of xcodebuild to the next.
+#[derive(Clone, Default, PartialEq)]
+pub struct Schemes {
+    /// The targets to build for each destination.
+    pub builds: BTreeMap<Destination, Vec<NodeId>>,
+    /// The architectures that targets leave out for the destination that is next.
+    pub excluded: Excluded,
+}
+
 /// One round's workspace and products. Dropping it deletes them.
 pub struct RoundWorkspace {
     /// Its name is random, so that a build whose forge was killed cannot write into a later one.
     pub(super) folder: Utf8PathBuf,
-    warm_dir: Utf8PathBuf,
+    pub(super) warm_dir: Utf8PathBuf,
     number: usize,
     pub(super) configuration: String,
+    overrides: Overrides,
+    written: Schemes,
     /// What `xcodebuild -showBuildSettings` has said so far.
     pub(super) settings: Mutex<BTreeMap<Destination, Option<serde_json::Value>>>,
     /// The round's graph, with every generated file moved into `folder`.
@@ -66,35 +67,29 @@ impl WarmDir {
         Ok(Self { locked_dir, rounds: 0 })
     }
 
-    /// Writes the Xcode workspace that builds one round.
-    pub fn generate(
+    /// Makes the folder for one round. Its workspace is yet to be written.
+    pub fn begin_round(
         &mut self,
-        workspace: &mut Workspace,
+        graph: &Graph,
         round: &Round,
         configuration: &str,
+        store: &Utf8Path,
     ) -> Result<RoundWorkspace, Diagnostic> {
         self.rounds += 1;
         let folder = self.new_folder().map_err(|error| cannot_write(&self.locked_dir.folder, error))?;
-        let Workspace { graph: original, order, linking, timings, .. } = workspace;
-        let (graph, effects) =
-            generate::render(relocated(original, &folder, round), order, linking, &round.presence, timings);
+        let needed = graph.reachable(round.targets.iter().copied());
         let doomed = folder.clone();
-        let generated = RoundWorkspace {
-            _on_signal: OnSignal::new(move || _ = remove_tree(doomed).or_log("remove the builds")),
+        Ok(RoundWorkspace {
+            overrides: Overrides::new(graph, needed.iter(), &folder, store),
             folder,
             warm_dir: self.locked_dir.folder.clone(),
             number: self.rounds,
             configuration: configuration.to_owned(),
+            written: Schemes::default(),
             settings: Mutex::default(),
-            graph,
-        };
-        let pins = original.package_pins().absolute(&original.root);
-        if !original.packages.is_empty() && pins.exists() {
-            let copy = generated.graph.package_pins().absolute(&original.root);
-            copy_tree(&pins, &copy).map_err(|error| cannot_write(&copy, error))?;
-        }
-        effects::execute(&original.root, &effects, Mode::Write)?;
-        Ok(generated)
+            graph: Graph::new(graph.root.clone(), graph.name.clone()),
+            _on_signal: OnSignal::new(move || _ = remove_tree(doomed).or_log("remove the builds")),
+        })
     }
 
     fn new_folder(&self) -> io::Result<Utf8PathBuf> {
@@ -109,20 +104,52 @@ impl WarmDir {
 }
 
 impl RoundWorkspace {
-    /// Builds one destination's scheme, once the workspace has been written.
-    pub fn build(
-        &self,
-        destination: Destination,
-        targets: &[NodeId],
-        on_target: impl FnMut(&str),
+    /// Writes the Xcode workspace, unless it is as wanted. What has been built stays up to date.
+    pub fn write(
+        &mut self,
+        workspace: &Workspace,
+        round: &Round,
+        schemes: Schemes,
     ) -> Result<(), Diagnostic> {
-        let log = self.log(&destination.to_string());
-        let status = xcodebuild::run_logged(self.command(destination).arg("build"), &log, on_target);
-        if status.map_err(xcodebuild::cannot_start)?.success() {
+        if schemes == self.written {
             return Ok(());
         }
-        let names = short_list(targets.iter().map(|&id| &self.graph[id].name));
-        Err(xcodebuild::failure(format!("the build of {names} for {destination} failed"), &log))
+        let Workspace { graph: original, order, linking, .. } = workspace;
+        let graph = self.relocated(original, round, &schemes);
+        let effects;
+        (self.graph, effects) =
+            generate::render(graph, order, linking, &round.presence, &mut Timings::start());
+        let pins = original.package_pins().absolute(&original.root);
+        let copy = self.graph.package_pins().absolute(&original.root);
+        if !original.packages.is_empty() && pins.exists() && !copy.exists() {
+            copy_tree(&pins, &copy).map_err(|error| cannot_write(&copy, error))?;
+        }
+        effects::execute(&original.root, &effects, Mode::Write)?;
+        self.written = schemes;
+        Ok(())
+    }
+
+    /// Each project keeps its `folder`, so `SRCROOT` is what it is in the user's workspace.
+    fn relocated(&self, graph: &Graph, round: &Round, schemes: &Schemes) -> Graph {
+        let mut graph = graph.clone();
+        graph.output = FilePath::from_absolute(&self.folder, &graph.root);
+        for (index, project) in graph.projects.iter_mut().enumerate() {
+            project.output = graph.output.join(&format!("projects/{index}"));
+        }
+        let scheme = |(destination, targets): (&Destination, &Vec<NodeId>)| Scheme {
+            build: targets.clone(),
+            ..Scheme::new(scheme_name(*destination), None)
+        };
+        graph.schemes = schemes.builds.iter().map(scheme).collect();
+        for &id in &round.targets {
+            self.overrides.apply(&mut graph, id, &self.configuration);
+        }
+        for (&id, architectures) in &schemes.excluded {
+            if let Some(target) = graph[id].target_mut() {
+                target.mapped.append("EXCLUDED_ARCHS", architectures.iter().map(ToString::to_string));
+            }
+        }
+        graph
     }
 
     pub(super) fn command(&self, destination: Destination) -> Command {
@@ -139,13 +166,17 @@ impl RoundWorkspace {
         }
         // Xcode's preferences can send products elsewhere, whatever the derived data's path.
         command.arg(format!("SYMROOT={}", self.products()));
-        command.arg(format!("OBJROOT={}", self.folder.join("DerivedData/Build/Intermediates.noindex")));
-        command.args(SETTINGS);
+        command.arg(format!("OBJROOT={}", self.intermediates()));
+        command.args(self.overrides.arguments());
         command
     }
 
     pub(super) fn products(&self) -> Utf8PathBuf {
         self.folder.join("DerivedData/Build/Products")
+    }
+
+    pub(super) fn intermediates(&self) -> Utf8PathBuf {
+        self.folder.join("DerivedData/Build/Intermediates.noindex")
     }
 
     /// Logs stay until the next warm that builds anything.
@@ -159,21 +190,6 @@ impl Drop for RoundWorkspace {
         // Whatever is left, the next warm deletes.
         remove_tree(&self.folder).or_log(format_args!("remove {}", self.folder));
     }
-}
-
-/// Each project keeps its `folder`, so `SRCROOT` is what it is in the user's workspace.
-fn relocated(graph: &Graph, folder: &Utf8Path, round: &Round) -> Graph {
-    let mut graph = graph.clone();
-    graph.output = FilePath::from_absolute(folder, &graph.root);
-    for (index, project) in graph.projects.iter_mut().enumerate() {
-        project.output = graph.output.join(&format!("projects/{index}"));
-    }
-    let scheme = |(destination, targets): (&Destination, &Vec<NodeId>)| Scheme {
-        build: targets.clone(),
-        ..Scheme::new(scheme_name(*destination), None)
-    };
-    graph.schemes = round.builds.iter().map(scheme).collect();
-    graph
 }
 
 fn scheme_name(destination: Destination) -> String {

@@ -1,10 +1,16 @@
 //! `cache warm`: building what the cache lacks, in a workspace that the user never sees.
 
+mod architectures;
+mod audit;
 mod building;
+mod findings;
 mod folder;
+mod namesakes;
 mod plan;
 mod products;
+mod runs;
 pub mod schedule;
+mod settings;
 
 use std::collections::BTreeSet;
 use std::time::Instant;
@@ -122,6 +128,7 @@ impl<'a> Warming<'a> {
                     | Reason::WritesOutside
                     | Reason::Unpinned(_)
                     | Reason::UnknownPath { .. }
+                    | Reason::EmbedsCode
             );
             if surprises || self.asked_for.contains(&id) {
                 let why = reason.describe(graph, id, &self.selection.profile);

@@ -1,7 +1,8 @@
 //! What is left to build, and what can be built together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::namesakes::Namesakes;
 use crate::cache::artifact;
 use crate::cache::store::Entry;
 use crate::cache::verdict::{Verdict, Verdicts};
@@ -56,7 +57,8 @@ impl Plan {
     /// Whatever is above a binary waits until all below that binary is stored, since Xcode would not
     /// know to build those first. Whatever is above a macro waits too, or Xcode would compile the
     /// macro and its libraries again for every destination.
-    pub fn next_round(&self, graph: &Graph, order: &[NodeId]) -> Option<Round> {
+    pub fn next_round(&self, graph: &Graph, order: &[NodeId], namesakes: &Namesakes) -> Option<Round> {
+        let mut present = BTreeSet::new();
         let (mut finished, mut buildable) = (NodeSet::empty(graph), NodeSet::empty(graph));
         for &id in order {
             let dependencies = || graph[id].dependencies.iter().map(|edge| edge.to);
@@ -70,6 +72,7 @@ impl Plan {
             } else if matches!(state, WarmState::Wanted | WarmState::NothingToBuild)
                 && graph[id].target().is_some()
                 && dependencies().all(|id| finished.contains(id) || builds_along(id))
+                && (*state == WarmState::NothingToBuild || namesakes.admit(id, &mut present))
             {
                 buildable.insert(id);
             }
@@ -106,4 +109,16 @@ pub fn destinations(target: &Target) -> Vec<Destination> {
         Product::Bundle => all.take(1).collect(),
         _ => all.collect(),
     }
+}
+
+/// These nodes and all that depend on them.
+pub fn with_dependents(graph: &Graph, order: &[NodeId], ids: impl IntoIterator<Item = NodeId>) -> NodeSet {
+    let mut set = NodeSet::empty(graph);
+    set.extend(ids);
+    for &id in order {
+        if graph[id].dependencies.iter().any(|edge| set.contains(edge.to)) {
+            set.insert(id);
+        }
+    }
+    set
 }

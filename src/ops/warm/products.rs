@@ -1,5 +1,6 @@
 //! From what Xcode built to what the cache holds.
 
+use std::process::Command;
 use std::sync::PoisonError;
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -7,10 +8,11 @@ use camino::{Utf8Path, Utf8PathBuf};
 use super::folder::{RoundWorkspace, cannot_write};
 use super::plan::destinations;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::log::OrLog;
 use crate::base::path::FilePath;
 use crate::base::shell::output_of;
-use crate::base::tree::copy_tree;
-use crate::cache::artifact::{self, Names};
+use crate::base::tree::{copy_tree, remove_tree};
+use crate::cache::artifact::{self, Names, slices};
 use crate::cache::store::Artifact;
 use crate::graph::{NodeId, Product, Target, Visibility};
 use crate::scan::XcFramework;
@@ -28,11 +30,21 @@ impl RoundWorkspace {
     /// Copies a target that has been built for all its destinations into an empty folder.
     pub fn package(&self, id: NodeId, folder: &Utf8Path) -> Result<Artifact, Diagnostic> {
         let built = self.find(id)?;
+        for (_, product) in &built.products {
+            forget_this_machine(&built, product);
+        }
         let product = match (built.target.product, built.products.first()) {
             (Product::Bundle | Product::Macro, Some((_, product))) => product.clone(),
             _ => self.assemble(&built)?,
         };
-        artifact::package_as(&self.graph, id, Some(&built.names), &product, folder)
+        let artifact = artifact::package_as(&self.graph, id, Some(&built.names), &product, folder)?;
+        if built.target.product == Product::Bundle
+            && let Some(symbols) = debug_symbols(&product)
+        {
+            let copy = folder.join(format!("{}.dSYM", artifact.path));
+            copy_tree(symbols, &copy).map_err(|error| cannot_write(&copy, error))?;
+        }
+        Ok(artifact)
     }
 
     fn find(&self, id: NodeId) -> Result<Built<'_>, Diagnostic> {
@@ -98,6 +110,9 @@ impl RoundWorkspace {
         for (_, product) in &built.products {
             command.arg(if is_library { "-library" } else { "-framework" }).arg(product);
             command.args(headers.iter().flat_map(|headers| ["-headers", headers.as_str()]));
+            if let Some(symbols) = debug_symbols(product) {
+                command.arg("-debug-symbols").arg(symbols);
+            }
         }
         let name = &self.graph[built.id].name;
         let log = self.log(&format!("{name}.xcframework"));
@@ -128,7 +143,7 @@ impl RoundWorkspace {
     }
 
     /// Adds what Xcode leaves beside a product: a library's Swift module where it is not named like
-    /// the library, and a framework's App Intents metadata.
+    /// the library, and the App Intents metadata of static code.
     fn complete_slices(&self, built: &Built, xcframework: &Utf8Path) -> Result<(), Diagnostic> {
         let slices = XcFramework::read(&self.graph.root, &FilePath::new(xcframework.as_str()))?.slices;
         for (destination, product) in &built.products {
@@ -141,20 +156,43 @@ impl RoundWorkspace {
                 return Err(Diagnostic::error(message).at(&node.origin).help(help));
             };
             let library = slice.library.absolute(&self.graph.root);
-            let (from, to) = if built.target.product.is_library() {
-                let module = format!("{}.swiftmodule", built.names.module);
-                (product.with_file_name(&module), library.with_file_name(&module))
-            } else {
-                // A Mac's framework may hold nothing but links beside its versions.
-                let resources =
-                    library.join(if library.join("Versions").is_dir() { "Resources" } else { "" });
-                let metadata = "Metadata.appintents";
-                (product.with_extension("appintents").join(metadata), resources.join(metadata))
-            };
-            if from.exists() && !to.exists() {
-                copy_tree(&from, &to).map_err(|error| cannot_write(&to, error))?;
+            for extension in ["swiftmodule", "appintents"] {
+                let name = format!("{}.{extension}", built.names.module);
+                let (from, to) = (product.with_file_name(&name), library.with_file_name(&name));
+                if from.exists() && !to.exists() {
+                    copy_tree(&from, &to).map_err(|error| cannot_write(&to, error))?;
+                }
             }
         }
         Ok(())
+    }
+}
+
+/// Only linked products have a dSYM. Static code keeps its debug information in its archive.
+fn debug_symbols(product: &Utf8Path) -> Option<Utf8PathBuf> {
+    Some(Utf8PathBuf::from(format!("{product}.dSYM"))).filter(|path| path.is_dir())
+}
+
+/// Removes what names this machine's paths, and what would send LLDB to the object files.
+fn forget_this_machine(built: &Built, product: &Utf8Path) {
+    let module = format!("{}.swiftmodule", built.names.module);
+    for folder in [product.with_file_name(&module), product.join("Modules").join(&module)] {
+        for item in folder.read_dir_utf8().into_iter().flatten().flatten() {
+            // `Project` holds the `.swiftsourceinfo` files.
+            if item.file_name() == "Project" || item.file_name().ends_with(".abi.json") {
+                remove_tree(item.path()).or_log(format_args!("remove {}", item.path()));
+            }
+        }
+    }
+    let stem = product.file_stem().unwrap_or_default();
+    let mut places =
+        [product.join(stem), product.join("Contents/MacOS").join(stem), product.to_owned()].into_iter();
+    if debug_symbols(product).is_some()
+        && built.target.product != Product::Macro
+        && let Some(binary) = places.find(|path| path.is_file() && slices::is_mach_o(path))
+        && let Some(binary) = binary.canonicalize_utf8().or_log("find a binary")
+    {
+        // With the dSYM at hand, a list of object files that stays in the binary does no harm.
+        output_of(Command::new("xcrun").args(["strip", "-S"]).arg(binary));
     }
 }

@@ -139,6 +139,12 @@ impl<'a> Writer<'a> {
         xml.element("BuildActionEntry", &attributes, |xml| self.buildable(xml, target));
     }
 
+    /// Absolute, as the paths of cached binaries are: a scheme need not have a target that gives `SRCROOT`.
+    fn lldb_init(&self) -> Option<String> {
+        let graph = self.catalog.graph;
+        Some(graph.lldb_init.as_ref()?.absolute(&graph.root).into())
+    }
+
     fn test_action(&self, xml: &mut Xml) {
         let test = &self.scheme.test;
         let has_own_launch = test.launch.passes_anything();
@@ -149,6 +155,8 @@ impl<'a> Writer<'a> {
             ("selectedDebuggerIdentifier", DEBUGGER),
             ("selectedLauncherIdentifier", LAUNCHER),
         ];
+        let lldb_init = self.lldb_init();
+        attributes.extend(lldb_init.as_deref().map(|path| ("customLLDBInitFile", path)));
         attributes.extend(locale(&test.launch));
         attributes.push(("shouldUseLaunchSchemeArgsEnv", yes_or_no(!has_own_launch)));
         attributes.extend(runtime_checks(&test.checks));
@@ -204,6 +212,8 @@ impl<'a> Writer<'a> {
             ("selectedDebuggerIdentifier", debugger),
             ("selectedLauncherIdentifier", launcher),
         ];
+        let lldb_init = self.lldb_init();
+        attributes.extend(lldb_init.as_deref().map(|path| ("customLLDBInitFile", path)));
         let directory = self.working_directory();
         attributes.extend(runtime_checks(&run.checks));
         attributes.extend(locale(&run.launch));

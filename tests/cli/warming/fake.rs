@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::support::{Run, Sandbox};
 
 /// Each product of the scheme becomes an archive that names its destination. `$HOOK` runs in the
-/// middle of every build and test run, in the workspace.
+/// middle of every build and test run, in the workspace. `$lists` holds each target's intermediate files.
 const XCODEBUILD: &str = r#"#!/bin/sh
 (IFS='|'; echo "$*") >> "$TOOLS/calls"
 if [ "$1" = -create-xcframework ]; then
@@ -24,6 +24,7 @@ if [ "$1" = -create-xcframework ]; then
           <key>SupportedPlatform</key><string>$system</string>
           <key>SupportedPlatformVariant</key><string>$variant</string></dict>" ;;
       -headers) cp -R "$2" "$output/$folder/Headers" ;;
+      -debug-symbols) mkdir "$output/$folder/dSYMs" && cp -R "$2" "$output/$folder/dSYMs/" ;;
     esac
     shift
   done
@@ -38,6 +39,7 @@ while [ $# -gt 0 ]; do
     -configuration) configuration=$2 ;;
     -destination) destination=$2 ;;
     SYMROOT=*) products=${1#*=} ;;
+    OBJROOT=*) intermediates=${1#*=} ;;
     -showBuildSettings) echo "$SETTINGS"; exit ;;
   esac
   shift
@@ -59,6 +61,11 @@ for name in ${products:+$names}; do
   esac
   mkdir -p "$(dirname "$file")" && printf '!<arch>\n%s' "$destination" > "$file"
   case $name in lib*.a) name=${name#lib}; mkdir "$folder/${name%.a}.swiftmodule" ;; esac
+done
+lists=$intermediates/W.build/$configuration$sdk
+targets=$(sed -n 's/.*BlueprintName = "\(.*\)".*/\1/p' "$workspace/xcshareddata/xcschemes/$scheme.xcscheme" | sort -u)
+for name in ${intermediates:+$targets}; do
+  mkdir -p "$lists/$name.build" && echo 'a.o: /usr/include/stdio.h' > "$lists/$name.build/a.d"
 done
 eval "$HOOK"
 "#;

@@ -1,6 +1,10 @@
 //! `forge cache warm`.
 
+mod audit;
 mod built;
+mod consumers;
+mod debugging;
+mod failures;
 mod fake;
 mod foreign;
 mod products;

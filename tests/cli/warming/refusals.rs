@@ -3,22 +3,6 @@
 use super::*;
 
 #[test]
-fn a_failed_build_shows_its_errors_and_spares_other_platforms() {
-    let manifest = r#"
-        [targets]
-        Phone = { platforms = { ios = "17.0" } }
-        Both = { platforms = { ios = "17.0", macos = "14.0" } }
-        Mac = {}
-    "#;
-    let sandbox = workspace(manifest, &["Phone", "Both", "Mac"]);
-    let hook =
-        r#"case $destination in *Simulator) echo noise; echo "a.swift:1:2: error: no" >&2; exit 65 ;; esac"#;
-    insta::assert_snapshot!(sandbox.hooked(WARM, hook));
-    assert_eq!(stored(&sandbox), ["Mac"]);
-    assert!(sandbox.read(".forge/warm-v1/logs/1-iOS-Simulator.log").contains("noise"));
-}
-
-#[test]
 fn a_missing_product_is_an_error_for_that_target() {
     let sandbox = chain();
     let run = sandbox.hooked(WARM, r#"rm -r "$folder/Other.framework""#).fails();

@@ -87,10 +87,10 @@ fn an_entry_under_another_key_is_damaged() {
 #[test]
 fn a_restored_read_only_copy_that_the_finder_has_seen_still_hits() {
     let (_folder, original) = store();
-    publish(&original, "one");
+    let published = publish(&original, "one");
     let (_other, restored) = store();
     copy_tree(original.root(), restored.root()).unwrap();
-    let entry = restored.entry(&key("one"), artifact());
+    let entry = Entry { folder: restored.folder_of(&key("one")).join(PAYLOAD), ..published };
     fs::write(entry.folder.join("Core.framework/.DS_Store"), "").unwrap();
     chmod(entry.folder.join(BINARY), 0o555);
     chmod(entry.folder.with_file_name(STAMP), 0o444);

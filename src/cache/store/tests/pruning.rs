@@ -33,8 +33,8 @@ fn left(store: &Store) -> String {
 fn the_least_recently_used_go_first_and_use_touches_no_payload() {
     let (_folder, store) = store();
     fill(&store);
-    let modified =
-        || store.entry(&key("a"), artifact()).folder.join(BINARY).metadata().unwrap().modified().unwrap();
+    let payload = store.folder_of(&key("a")).join(crate::cache::store::PAYLOAD);
+    let modified = || payload.join(BINARY).metadata().unwrap().modified().unwrap();
     let before = modified();
     reopen(&store).mark_used(&[key("a")]);
     assert_eq!(modified(), before);

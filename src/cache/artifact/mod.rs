@@ -1,5 +1,8 @@
 //! What a cache entry holds for each kind of target, and the checks on its way in.
 
+pub mod embedding;
+pub mod slices;
+
 use std::{fs, io};
 
 use camino::Utf8Path;
