@@ -1,10 +1,13 @@
 //! Whether one cache entry can stand for all that building a target does.
 
+use std::sync::Arc;
+
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::graph::{
-    CopyFiles, Destination, Evaluator, Graph, NodeId, Place, PlatformSet, Product, Resource, Target, Value,
+    CopyFiles, Destination, Evaluator, Graph, NodeId, PackageState, Place, PlatformSet, Product, Resource,
+    Target, Value,
 };
 
 /// Resources that come out the same whichever platform Xcode builds them for.
@@ -100,6 +103,16 @@ fn merges_other_than(settings: &Evaluator, kinds: &[&str]) -> bool {
     const NAME: &str = "MERGED_BINARY_TYPE";
     settings.is_set(NAME)
         && settings.values(NAME).iter().any(|it| it.known().is_none_or(|kind| !kinds.contains(&kind)))
+}
+
+/// Whether packages that Xcode resolves may have resources or C modules. Of a remote one, nothing is known.
+pub fn may_hold_more_than_swift(state: &PackageState) -> bool {
+    let is_plain = |(folder, files): &(FilePath, Arc<[FilePath]>)| {
+        let is_beside_manifest =
+            |path: &FilePath| path.parent() == *folder && matches!(path.extension(), "" | "md");
+        files.iter().all(|path| FileKind::of(path) == FileKind::Swift || is_beside_manifest(path))
+    };
+    !(state.pins.is_empty() && state.local.iter().all(is_plain))
 }
 
 /// Whether a phase puts files where others find them, and where no entry would.

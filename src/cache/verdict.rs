@@ -3,6 +3,7 @@
 use super::profile::Permission;
 use super::store::Entry;
 use super::{artifact, cacheability};
+use crate::base::path::FilePath;
 use crate::graph::export::Status;
 use crate::graph::{
     Graph, Link, Linking, NodeId, NodeKind, NodeMap, NodeSet, Presence, Product, ProductKind,
@@ -66,6 +67,8 @@ pub enum Reason {
     Mergeable,
     /// It is dynamic and links this product of a package that Xcode resolves.
     LinksXcodePackage(NodeId),
+    /// This file in its package's checkout is not as the pin has it.
+    EditedCheckout(FilePath),
     /// One of its paths holds a reference that forge cannot evaluate, so no hash covers what it leads to.
     UnknownPath {
         source: String,
@@ -94,6 +97,7 @@ impl Reason {
             Self::BuiltFirst(_) => "built-first",
             Self::Mergeable => "mergeable",
             Self::LinksXcodePackage(_) => "links-xcode-package",
+            Self::EditedCheckout(_) => "edited-checkout",
             Self::UnknownPath { .. } => "unknown-path",
         }
     }
@@ -144,6 +148,7 @@ impl Reason {
                 "it links {}, and Xcode passes a package's resources and modules on only through targets that it builds; make it static, or have forge install the package",
                 graph[*product].name
             ),
+            Self::EditedCheckout(path) => format!("'{path}' is not as the package's pin has it"),
             Self::PerPlatform => {
                 "Xcode builds this bundle differently for each platform or simulator, and the cache holds one"
                     .to_owned()
@@ -217,10 +222,10 @@ impl Verdicts {
                 self.hold_back(id, Reason::Mergeable);
             }
             // One that nothing pins is left to the rule that says so.
-            let is_pinned_package = |id: &NodeId| matches!(&graph[*id].kind, NodeKind::Package(product) if product.state.is_some());
+            let has_more_to_pass_on = |id: &NodeId| matches!(&graph[*id].kind, NodeKind::Package(product) if product.state.as_ref().is_some_and(cacheability::may_hold_more_than_swift));
             if target.product.kind() == ProductKind::DynamicCode
                 && let Some(product) =
-                    linking.parts[id].links.iter().map(|used| used.node).find(is_pinned_package)
+                    linking.parts[id].links.iter().map(|used| used.node).find(has_more_to_pass_on)
             {
                 self.hold_back(id, Reason::LinksXcodePackage(product));
             }

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use camino::Utf8Path;
 
+use super::guard::pinned;
 use super::lookup::{Cache, RemoteAccess};
 use super::{Reporter, Workspace};
 use crate::base::diagnostic::{Diagnostic, count, short_list};
@@ -152,6 +153,7 @@ impl Selection {
             selection.hold_back_unknown_paths(workspace, &hashes);
             let answers = cache.look_up(workspace, &selection.verdicts.candidates(), &hashes, reporter)?;
             selection.verdicts.after_lookup(&workspace.graph, &workspace.order, answers);
+            selection.hold_back_edited_checkouts(workspace);
             (selection.hashes, selection.cache) = (Some(hashes), Some(cache));
             workspace.timings.lap("look up");
         }
@@ -186,6 +188,15 @@ impl Selection {
             }
         }
         self.verdicts.hold_back_all(&workspace.graph, &workspace.order, reasons);
+    }
+
+    fn hold_back_edited_checkouts(&mut self, workspace: &Workspace) {
+        let graph = &workspace.graph;
+        let hits: Vec<NodeId> =
+            graph.ids().filter(|&id| self.verdicts[id].status() == Some(Status::Binary)).collect();
+        let edited = pinned::edited(graph, &hits, workspace.saves_state);
+        let reasons = edited.into_iter().map(|(id, path)| (id, Reason::EditedCheckout(path))).collect();
+        self.verdicts.hold_back_all(graph, &workspace.order, reasons);
     }
 
     /// How many entries were downloaded, and their compressed size.
@@ -225,6 +236,13 @@ impl Selection {
             );
             let help = "a binary needs all its dependencies to be binaries; `forge cache status` says why they are not";
             reporter.report(&Diagnostic::note(message).help(help));
+        }
+        for id in graph.named() {
+            // The profile asked for a binary, and only something on this machine stands in the way.
+            if let Verdict::Source(reason @ Reason::EditedCheckout(_)) = &self.verdicts[id] {
+                let why = reason.describe(graph, id, &self.profile);
+                reporter.report(&Diagnostic::note(format!("{} is built from source: {why}", graph[id].name)));
+            }
         }
         let misses = self.names(graph, |verdict| *verdict == Verdict::Source(Reason::Miss)).len();
         if misses > 0 && self.names_with(graph, Status::Binary).is_empty() {

@@ -34,7 +34,7 @@ impl Stamps {
         Some(Self { clock: Stamp::now(root)? })
     }
 
-    /// Saves the stamps of `files` and of every folder that `scan` has listed. `key` stands for whatever
+    /// Saves the stamps of `files`, and of every folder that `scan` has listed. `key` stands for whatever
     /// else the result depends on.
     pub fn save(self, name: &str, key: &Digest, scan: &Scan, files: Vec<FilePath>) {
         let root = scan.root();

@@ -120,6 +120,14 @@ impl Forge<'_> {
         Ok((sample, hashes))
     }
 
+    pub fn guard(&self, binaries: usize) -> Result<Sample> {
+        let record = self.workspace.root.join("Derived/ForgeGuard/ForgeGuard.xcodeproj/forge-guard.json");
+        let record: serde_json::Value = serde_json::from_slice(&std::fs::read(record)?)?;
+        let found = record["binaries"].as_object().map_or(0, serde_json::Map::len);
+        ensure!(found == binaries, "expected the guard to check {binaries} binaries, not {found}");
+        Ok(measure::capture(&self.command(&["cache", "guard", "--configuration", "Debug"]))?.0)
+    }
+
     /// Stores an xcframework for each module that is not replaced yet.
     pub fn fill_store(&self, graph: &Graph) -> Result<()> {
         let (_, Summary { binaries, .. }) = self.generate()?;

@@ -7,6 +7,7 @@ mod graph;
 mod measure;
 mod nginx;
 mod peer;
+mod real_app;
 mod report;
 mod scenarios;
 mod sources;

@@ -13,6 +13,7 @@ use crate::graph::{Graph, Product, Size};
 use crate::measure::{Job, Sample, interleave};
 use crate::nginx::Nginx;
 use crate::peer::Peer;
+use crate::real_app;
 use crate::report::{Comparison, Growth, Limit, Report, Row};
 use crate::sources::Layout;
 use crate::workspace::{self, Synthetic, Workspace};
@@ -20,6 +21,7 @@ use crate::workspace::{self, Synthetic, Workspace};
 const FIRST: [Limit; 2] = [Limit::TimesFloorB(2.0), MEMORY];
 const REPEATED: [Limit; 2] = [Limit::TimesFloorA(1.5), MEMORY];
 const PARTIAL: [Limit; 2] = [Limit::TimesFloorA(1.0), MEMORY];
+const GUARD: [Limit; 2] = [Limit::TimesFloorA(0.6), MEMORY];
 const MEMORY: Limit = Limit::Mebibytes(200.0);
 const SHOP: Limit = Limit::Seconds(0.01);
 const EXTREME: Limit = Limit::Seconds(10.0);
@@ -36,6 +38,10 @@ pub enum Scenario {
     Edited,
     /// Every framework replaced from the local store
     Replaced,
+    /// The guard that Xcode runs, with every framework replaced
+    Guard,
+    /// Packages, Objective-C headers, xcconfigs, catalogs and locales, at two sizes
+    Real,
     /// `forge hash cache` with nothing changed
     Hash,
     /// Focus on a framework of the top layer, with binaries for all it needs
@@ -58,7 +64,7 @@ impl Scenario {
     /// The programs it needs that a machine may lack.
     pub fn tools(self) -> &'static [&'static str] {
         match self {
-            Self::Shop | Self::Dense | Self::Chain | Self::Scale => &[],
+            Self::Shop | Self::Real | Self::Dense | Self::Chain | Self::Scale => &[],
             Self::Remote => &["nginx"],
             _ => &["b3sum"],
         }
@@ -89,6 +95,8 @@ impl<'a> Bench<'a> {
             Scenario::Unchanged => self.unchanged(&self.layered(size)?),
             Scenario::Edited => self.edited(&self.layered(size)?),
             Scenario::Replaced => self.replaced(&self.layered(size)?),
+            Scenario::Guard => self.guard(&self.layered(size)?),
+            Scenario::Real => self.real(),
             Scenario::Hash => self.hash(&self.layered(size)?),
             Scenario::Focus => self.focus(&self.layered(size)?),
             Scenario::Shop => {
@@ -156,6 +164,22 @@ impl<'a> Bench<'a> {
             Claim { binaries, ..Claim::default() },
             &REPEATED,
         )
+    }
+
+    fn guard(&mut self, app: &Synthetic) -> Result<()> {
+        let (forge, binaries) = (self.stocked(app)?, app.graph.modules().len());
+        forge.prime()?;
+        let name = format!("The guard, {binaries} binaries");
+        self.against_floors(&name, app, &GUARD, &mut || forge.guard(binaries)).map(drop)
+    }
+
+    fn real(&mut self) -> Result<()> {
+        let features = (self.options.size.targets / 20).max(1);
+        let apps = [real_app::open(&self.home, features)?, real_app::open(&self.home, 10 * features)?];
+        for app in &apps {
+            self.first_and_unchanged(&format!("Shaped like a real app, {} targets", app.targets), app, EXTREME)?;
+        }
+        Ok(())
     }
 
     fn hash(&mut self, app: &Synthetic) -> Result<()> {

@@ -78,6 +78,10 @@ impl Recorder<'_> {
         let places = Places::new(context, &settings);
         self.files_in_places(id, target, &places)?;
         self.unknown_path = places.unknown();
+        // So that `cache store` cannot file such a build under the key of one that is known.
+        if let Some(UnknownPath { source, reference }) = &self.unknown_path {
+            self.record.text("unknown path in", source, reference);
+        }
         Ok(())
     }
 

@@ -6,6 +6,7 @@
 
 mod causes;
 mod origin;
+pub(super) mod pinned;
 mod record;
 
 use std::collections::BTreeSet;
@@ -62,6 +63,7 @@ pub fn check(root: &Utf8Path, build: &Build, reporter: &dyn Reporter) -> Result<
     if let Some(stamps) = stamps {
         let mut files: Vec<FilePath> = texts.iter().map(|path| FilePath::from_absolute(path, root)).collect();
         files.extend(causes::files_of(&hashes, workspace.graph.ids()).map(|(path, _)| path.clone()));
+        files.extend(pinned::files(&workspace.graph));
         stamps.save(STAMPS_FILE, &key, &workspace.scan, files);
     }
     workspace.abandon();
@@ -138,8 +140,14 @@ impl Guard<'_> {
         for &id in replaced.iter().filter(|id| is_current(id)) {
             stale.remove(graph[id].name.as_str());
         }
-        if !stale.is_empty() {
-            let cause = causes::describe(&workspace, &hashes, &stale, &self.record_digest);
+        let mut cause =
+            (!stale.is_empty()).then(|| causes::describe(&workspace, &hashes, &stale, &self.record_digest));
+        if cause.is_none() {
+            let edited = pinned::edited(graph, &replaced, true);
+            stale.extend(edited.iter().map(|(id, _)| graph[*id].name.as_str()));
+            cause = edited.first().map(|(_, path)| format!("{path} has changed"));
+        }
+        if let Some(cause) = cause {
             let names = short_list(&stale);
             let subject = if stale.len() == 1 {
                 format!("binary of {names} is")

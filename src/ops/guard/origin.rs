@@ -164,7 +164,7 @@ fn is_default(workspace: &Workspace, profile: &str) -> bool {
 fn is_kept(name: &str) -> bool {
     const NAMES: [&str; 9] =
         ["CI", "DEVELOPER_DIR", "HOME", "LANG", "LOGNAME", "PATH", "TMPDIR", "TOOLCHAINS", "USER"];
-    const FAMILIES: [&str; 4] = ["FORGE_", "LC_", "TUIST_", "XDG_"];
+    const FAMILIES: [&str; 6] = ["ASDF_", "FORGE_", "LC_", "MISE_", "TUIST_", "XDG_"];
     const SECRET: [&str; 6] = ["FORGE_REMOTE", "FORGE_LOG", "KEY", "PASSWORD", "SECRET", "TOKEN"];
     NAMES.contains(&name)
         || (FAMILIES.iter().any(|family| name.starts_with(family))

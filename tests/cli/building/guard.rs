@@ -25,7 +25,7 @@ fn workspace(kit: &str) -> Sandbox {
 }
 
 /// Runs the script with only these variables and those that Xcode always sets.
-fn build(sandbox: &Sandbox, variables: &[(&str, &str)]) -> Run {
+pub fn build(sandbox: &Sandbox, variables: &[(&str, &str)]) -> Run {
     let script =
         text(&Project::read(sandbox, GUARD).phase("ForgeGuard", "Check Cached Binaries")["shellScript"]);
     let folder = sandbox.path("Derived/ForgeGuard");
@@ -36,7 +36,7 @@ fn build(sandbox: &Sandbox, variables: &[(&str, &str)]) -> Run {
 }
 
 /// Builds until the guard answers from its stamps, which leave out what is as new as they are.
-fn settle(sandbox: &Sandbox) {
+pub fn settle(sandbox: &Sandbox) {
     let hashes_again =
         || build(sandbox, &[("FORGE_LOG", "debug")]).succeeds().stderr.contains("hashing again");
     assert!((0..100).any(|_| !hashes_again()), "the stamps never hold");

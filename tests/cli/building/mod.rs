@@ -1,6 +1,6 @@
 //! Generated workspaces, built and run: from source, again without a change, and from the cache.
 
-mod guard;
+pub mod guard;
 mod guard_in_xcode;
 mod headers_and_scripts;
 mod random_history;

@@ -2,6 +2,7 @@
 
 mod building;
 mod described;
+mod edited;
 mod install;
 mod linking;
 mod local;

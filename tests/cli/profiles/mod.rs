@@ -245,7 +245,7 @@ fn what_only_xcode_can_build_stays_source() {
         Mergeable.configurations.Release.settings.MERGEABLE_LIBRARY = true
         Merged = {}
         Static = { product = "static-framework", dependencies = [{ package = "Pkg" }] }"#;
-    let sandbox = Sandbox::with_targets(manifest, &["a.swift", "Pkg/Package.swift"]);
+    let sandbox = Sandbox::with_targets(manifest, &["a.swift", "Pkg/Package.swift", "Pkg/Sources/a.json"]);
     let status =
         sandbox.forge(&["cache", "status", "--cache-profile", "all-possible", "--json"]).succeeds().json();
     let reasons: Vec<_> =
@@ -254,4 +254,8 @@ fn what_only_xcode_can_build_stays_source() {
         reasons,
         ["not-cacheable", "links-xcode-package", "built-first", "mergeable", "mergeable", "miss"]
     );
+
+    std::fs::remove_file(sandbox.path("Pkg/Sources/a.json")).unwrap();
+    let status = sandbox.forge(&["cache", "status", "--cache-profile", "all-possible", "--json"]).json();
+    assert_eq!(status["targets"][1]["reason"], "miss");
 }

@@ -1,0 +1,49 @@
+//! Binaries of pinned packages whose checkouts have been edited. A hash has only the pin, so it
+//! cannot tell, and the edit would be left out of the build without a word.
+
+use crate::base::digest::Digest;
+use crate::base::path::FilePath;
+use crate::graph::{Graph, NodeId, NodeSet};
+use crate::ops::checkouts::Edits;
+use crate::scan::{Scan, Stamps};
+
+const STAMPS_FILE: &str = "checkout-stamps-v1";
+
+/// Those of `ids` that an edit reaches, each with the file. Git is asked only if a file of some
+/// package has been touched since it last found none.
+pub fn edited(graph: &Graph, ids: &[NodeId], saves_state: bool) -> Vec<(NodeId, FilePath)> {
+    if !ids.iter().any(|&id| is_pinned(graph, id)) {
+        return Vec::new();
+    }
+    let files = files(graph);
+    let mut key = blake3::Hasher::new();
+    let pins = graph.projects.iter().filter_map(|project| project.package.as_ref()?.pin.as_deref());
+    for text in pins.chain(files.iter().map(FilePath::as_str)) {
+        key.update(text.as_bytes()).update(&[0]);
+    }
+    let key = Digest::from(key.finalize());
+    if Stamps::hold(&graph.root, STAMPS_FILE, &key) {
+        return Vec::new();
+    }
+
+    let stamps = if saves_state { Stamps::start(&graph.root) } else { None };
+    let pinned = NodeSet::matching(graph, |id| is_pinned(graph, id));
+    let edits = Edits::find(graph, &pinned);
+    let mut edited: Vec<_> =
+        pinned.iter().filter_map(|id| Some((id, edits.of_target(graph, id)?.path.clone()))).collect();
+    if let Some(stamps) = stamps.filter(|_| edited.is_empty()) {
+        stamps.save(STAMPS_FILE, &key, &Scan::new(&graph.root), files);
+    }
+    edited.retain(|(id, _)| ids.contains(id));
+    edited
+}
+
+/// The files of all targets of pinned packages.
+pub fn files(graph: &Graph) -> Vec<FilePath> {
+    let targets = graph.targets().filter(|(id, _)| is_pinned(graph, *id));
+    targets.flat_map(|(_, target)| target.files()).map(|file| file.path.clone()).collect()
+}
+
+fn is_pinned(graph: &Graph, id: NodeId) -> bool {
+    graph[id].project().is_some_and(|project| graph[project].is_pinned())
+}
