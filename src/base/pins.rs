@@ -44,6 +44,10 @@ pub fn identity_of(location: &str) -> String {
     name.strip_suffix(".git").unwrap_or(name).to_lowercase()
 }
 
+pub fn identity_of_folder(folder: &FilePath, root: &camino::Utf8Path) -> String {
+    identity_of(FilePath::new(folder.absolute(root).as_str()).as_str())
+}
+
 #[derive(Deserialize)]
 struct File {
     #[serde(default)]

@@ -5,6 +5,7 @@ use camino::Utf8PathBuf;
 
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::cli::{Global, ui};
+use crate::ops::import_packages;
 use crate::ops::start::{Converted, import};
 
 const EXAMPLES: &str = "\
@@ -20,7 +21,7 @@ pub struct Args {
     /// An .xcodeproj, an XcodeGen spec, or a folder with one, relative to --path; forge.toml is written beside it
     #[arg(default_value = ".", hide_default_value = true, value_hint = clap::ValueHint::AnyPath)]
     source: Utf8PathBuf,
-    /// Print the manifest instead of writing it
+    /// Print the manifest instead of writing it; packages stay with Xcode
     #[arg(long)]
     stdout: bool,
     /// Leave the Swift packages to Xcode, and do not resolve them
@@ -29,8 +30,12 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
-    let Converted { imported, source, destination } = import(&global.folder()?, &args.source, !args.stdout)?;
-    tracing::debug!("--xcode-packages is {}", args.xcode_packages);
+    let Converted { mut imported, source, destination } =
+        import(&global.folder()?, &args.source, !args.stdout)?;
+    if !args.stdout && !args.xcode_packages {
+        let root = global.folder()?.join(destination.parent().as_str()).canonicalize_utf8()?;
+        import_packages::make_external(&root, &source, &mut imported.notes, &ui::Terminal)?;
+    }
     if args.stdout {
         ui::data(&imported.manifest)?;
     }

@@ -30,7 +30,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
     if args.fix {
         fix(&root, &ui::Terminal)?;
     }
-    let Linted { findings, targets } = lint(&root);
+    let Linted { findings, targets } = lint(&root, &ui::Terminal);
     if args.json {
         ui::json(&json!({ "version": 1, "findings": Vec::from_iter(findings.0.iter().map(finding)) }))?;
         return if findings.has_errors() { Err(ui::Reported.into()) } else { Ok(()) };

@@ -23,6 +23,8 @@ use anyhow::{Context, Result};
 use camino::Utf8PathBuf;
 use clap::{Parser, Subcommand};
 
+use crate::ops::install::{Limits, set_limits};
+
 const EXAMPLES: &str = "\
 Examples:
   forge init                            Start a workspace in this folder
@@ -54,6 +56,14 @@ pub struct Global {
     /// Print only data, warnings and errors
     #[arg(long, short, global = true, conflicts_with = "verbose", display_order = 102)]
     quiet: bool,
+
+    /// Fail rather than change Package.resolved
+    #[arg(long, global = true, display_order = 103)]
+    locked: bool,
+
+    /// Use no network: fetch no package, and leave out the remote cache
+    #[arg(long, global = true, display_order = 104)]
+    offline: bool,
 }
 
 impl Global {
@@ -88,6 +98,7 @@ pub fn run() -> ExitCode {
     let Cli { global, command } = Cli::parse();
     ui::set_quiet(global.quiet);
     logging::start(global.verbose);
+    set_limits(Limits { locked: global.locked, offline: global.offline });
     let outcome = match command {
         Command::Generate(args) => generate::run(&global, args),
         Command::Hash(args) => hash::run(&global, args),

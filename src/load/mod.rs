@@ -30,6 +30,7 @@ pub use self::manifests::{enclosing_workspace, find_root, root_manifest, unliste
 use self::names::Names;
 pub use self::names::{LONGEST_NAME, is_forbidden_in_name, name_fault};
 use self::packages::Packages;
+pub use self::packages::check_external_packages;
 pub use self::projects::configuration;
 
 pub use self::target::steers_builds;

@@ -1,4 +1,6 @@
-//! The packages that Xcode resolves itself.
+//! The packages that Xcode resolves itself, and the checks that `[external.packages]` shares with them.
+
+use std::collections::BTreeMap;
 
 use super::exactly_one;
 use super::files::Files;
@@ -9,7 +11,7 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
 use crate::graph::{
     Graph, PackageProduct, PackageProductKind, Requirement, XcodePackage, XcodePackageSource,
 };
-use crate::manifest::{PackageSpec, Text};
+use crate::manifest::{ExternalSpec, PackageSpec, Text, full_version, is_registry_identity};
 use crate::scan::Scan;
 
 /// Knows which package supplies a product.
@@ -38,6 +40,9 @@ impl Packages {
             let error = Diagnostic::error(format!("the package '{}' is declared twice", pair[0].0));
             let error = error.at(&pair[1].1.at).label(&pair[0].1.at, "first declared here");
             diagnostics.push(error.help("declare it once; targets in any project can use it"));
+        }
+        if let Some(external) = &manifests[0].document.external {
+            check_external_packages(&external.value, scan, diagnostics);
         }
         let mut packages = Self::default();
         for (name, spec, manifest) in declared {
@@ -75,15 +80,52 @@ impl Packages {
     }
 }
 
-fn source(spec: &PackageSpec, at: &Location, files: &mut Files) -> Option<XcodePackageSource> {
-    let (key, text) = files.diagnostics.ok(exactly_one([("url", &spec.url), ("path", &spec.path)], at))?;
-    if key == "url" {
-        let requirement = files.diagnostics.ok(requirement(spec, at))?;
-        return Some(XcodePackageSource::Remote { url: text.value.clone(), requirement });
+/// Reports what SwiftPM would otherwise report in a file that the user has never seen.
+pub fn check_external_packages(external: &ExternalSpec, scan: &Scan, diagnostics: &mut Diagnostics) {
+    let root = FilePath::root();
+    let mut seen = BTreeMap::new();
+    for (_, spec) in external.packages.iter() {
+        let Some(source) = source(&spec.value, &spec.at, &mut Files::new(scan, &root, diagnostics)) else {
+            continue;
+        };
+        let identity = match source {
+            XcodePackageSource::Remote { url, .. } => pins::identity_of(&url),
+            XcodePackageSource::Local(folder) => pins::identity_of_folder(&folder, scan.root()),
+        };
+        if let Some(first) = seen.insert(identity.clone(), &spec.at) {
+            let error = Diagnostic::error(format!("two packages have the identity '{identity}'"));
+            let help = "SwiftPM knows a package by the last part of its URL or path; keep one of them";
+            diagnostics.push(error.at(&spec.at).label(first, "the first").help(help));
+        }
     }
-    let folder = files.directory(text)?;
-    files.check(text, files.scan.find(&folder.child("Package.swift")))?;
-    Some(XcodePackageSource::Local(folder))
+}
+
+fn source(spec: &PackageSpec, at: &Location, files: &mut Files) -> Option<XcodePackageSource> {
+    let keys = [("url", &spec.url), ("id", &spec.id), ("path", &spec.path)];
+    let (key, text) = files.diagnostics.ok(exactly_one(keys, at))?;
+    if key == "path" {
+        let folder = files.directory(text)?;
+        files.check(text, files.scan.find(&folder.child("Package.swift")))?;
+        return Some(XcodePackageSource::Local(folder));
+    }
+    if key == "id" {
+        files.diagnostics.ok(check_registry_package(spec, text))?;
+    }
+    let requirement = files.diagnostics.ok(requirement(spec, at))?;
+    Some(XcodePackageSource::Remote { url: text.value.clone(), requirement })
+}
+
+fn check_registry_package(spec: &PackageSpec, id: &Text) -> Result<(), Diagnostic> {
+    if !is_registry_identity(&id.value) {
+        let error = Diagnostic::error(format!("'{}' is not a registry identity", id.value));
+        return Err(error.at(&id.at).help("write it like \"apple.swift-log\", or use 'url'"));
+    }
+    match spec.branch.as_ref().or(spec.revision.as_ref()) {
+        Some(text) => Err(Diagnostic::error("a registry has only versions")
+            .at(&text.at)
+            .help("use 'from' or 'exact', or name the repository with 'url'")),
+        None => Ok(()),
+    }
 }
 
 fn requirement(spec: &PackageSpec, at: &Location) -> Result<Requirement, Diagnostic> {
@@ -113,14 +155,10 @@ fn requirement(spec: &PackageSpec, at: &Location) -> Result<Requirement, Diagnos
     })
 }
 
-/// Xcode wants all three numbers.
 fn version(text: &Text) -> Result<String, Diagnostic> {
-    let (numbers, suffix) = text.value.split_at(text.value.find(['-', '+']).unwrap_or(text.value.len()));
-    let parts = numbers.split('.').count();
-    if parts > 3 || numbers.split('.').any(|part| part.parse::<u64>().is_err()) {
-        return Err(Diagnostic::error(format!("'{}' is not a version", text.value))
+    full_version(&text.value).ok_or_else(|| {
+        Diagnostic::error(format!("'{}' is not a version", text.value))
             .at(&text.at)
-            .help("write it like \"1.2.0\""));
-    }
-    Ok(format!("{numbers}{}{suffix}", ".0".repeat(3 - parts)))
+            .help("write it like \"1.2.0\"")
+    })
 }

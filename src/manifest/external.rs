@@ -3,10 +3,12 @@
 use super::*;
 
 table! {
-    /// A package that Xcode resolves: a `path`, or a `url` with exactly one requirement.
+    /// A Swift package: a `path`, or else a `url` or a registry `id` with exactly one requirement.
     pub struct PackageSpec {
         /// The repository of a remote package.
         url: Option<Text>,
+        /// The identity of a package in a registry, as `scope.name`.
+        id: Option<Text>,
         /// The folder of a local package.
         path: Option<Text>,
         /// This version, up to the next major one.
@@ -27,10 +29,14 @@ table! {
 
     /// The packages that forge builds and caches as targets.
     pub struct ExternalSpec {
-        /// The folder of Package.swift. By default the workspace root.
+        /// The packages themselves, in place of a Package.swift.
+        packages: Named<PackageSpec>,
+        /// The folder of Package.resolved, and of Package.swift if there is one. By default the workspace root.
         path: Option<Text>,
-        /// SwiftPM's scratch folder. By default `.build` beside Package.swift.
+        /// SwiftPM's scratch folder. By default `.build` in that folder.
         scratch_path: Option<Text>,
+        /// Options for `swift package`, in every install.
+        swiftpm_options: Vec<String>,
         /// The product type of libraries that leave the choice open. By default `static-framework`.
         product: Option<Located<Product>>,
         /// Product types by the name of a package's target or product.
@@ -44,4 +50,20 @@ table! {
         /// Whether the test targets of local packages are in the workspace. By default they are.
         local_tests: Option<bool>,
     }
+}
+
+/// A version with all three numbers, as Xcode and SwiftPM want it. `None` if it is no version.
+pub fn full_version(text: &str) -> Option<String> {
+    let (numbers, suffix) = text.split_at(text.find(['-', '+']).unwrap_or(text.len()));
+    let parts = numbers.split('.').count();
+    let is_version = parts <= 3 && numbers.split('.').all(|part| part.parse::<u64>().is_ok());
+    is_version.then(|| format!("{numbers}{}{suffix}", ".0".repeat(3 - parts)))
+}
+
+/// Whether this has the form `scope.name`. Xcode keeps such an identity where it keeps a URL.
+pub fn is_registry_identity(text: &str) -> bool {
+    let is_word = |word: &str, marks: &str| {
+        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || marks.contains(c))
+    };
+    text.split_once('.').is_some_and(|(scope, name)| is_word(scope, "-") && is_word(name, "-_"))
 }

@@ -110,6 +110,7 @@ pub struct Uploaded {
 
 /// Uploads the whole store. `start` leads to the manifest, which is not needed if the environment names the remote.
 pub fn push(start: &Utf8Path, force: bool, reporter: &dyn Reporter) -> Result<Uploaded> {
+    anyhow::ensure!(!super::install::limits().offline, "cannot push to the remote cache with --offline");
     let manifest = match load::root_manifest(start) {
         Ok((_, manifest)) => Some(manifest),
         Err(_) if std::env::var_os("FORGE_REMOTE_CACHE").is_some() => None,

@@ -26,7 +26,10 @@ pub fn generate(root: &Utf8Path, options: Options, mode: Mode, reporter: &dyn Re
         Mode::Write => (Some(workspace::lock(root, reporter)?), RemoteAccess::Fetch(StallTimeout::Brief)),
         Mode::Check => (None, RemoteAccess::Ask),
     };
-    let mut workspace = Workspace::open(root, reporter)?;
+    let mut workspace = match mode {
+        Mode::Write => Workspace::open(root, reporter)?,
+        Mode::Check => Workspace::open_as_it_is(root, reporter)?,
+    };
     workspace.saves_state = mode == Mode::Write;
     let selection = Selection::for_generate(&mut workspace, options, access, reporter)?;
     write_workspace(workspace, selection, mode, reporter)

@@ -14,9 +14,9 @@ pub struct Linted {
     pub targets: usize,
 }
 
-pub fn lint(root: &Utf8Path) -> Linted {
+pub fn lint(root: &Utf8Path, reporter: &dyn Reporter) -> Linted {
     let mut findings = Diagnostics::default();
-    let Some(workspace) = Workspace::load(root, &mut findings) else {
+    let Some(workspace) = Workspace::prepare(root, &mut findings, reporter) else {
         return Linted { findings, targets: 0 };
     };
     findings.append(check(&workspace).findings);

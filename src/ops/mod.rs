@@ -8,6 +8,7 @@ mod foreign;
 pub mod generate;
 pub mod guard;
 pub mod hash;
+pub mod import_packages;
 mod input_guard;
 pub mod install;
 pub mod lint;

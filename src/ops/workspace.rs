@@ -3,8 +3,8 @@
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 
-use super::Reporter;
 use super::timings::Timings;
+use super::{Reporter, install};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::lock::Lock;
 use crate::cache::profile::Profiles;
@@ -13,9 +13,10 @@ use crate::cache::remote::Remote;
 use crate::graph::{self, Configuration, Graph, Linking, NodeId};
 use crate::hash::{self, Hashes, toolchain};
 use crate::load::{self, Loaded};
-use crate::manifest::{CacheSpec, Document};
+use crate::manifest::{CacheSpec, Document, ExternalSpec};
 use crate::mappers;
 use crate::scan::{Contents, Scan};
+use crate::swiftpm::install::{Inventory, reason_to_install};
 
 pub struct Workspace {
     pub graph: Graph,
@@ -46,16 +47,53 @@ pub fn lock(root: &Utf8Path, reporter: &dyn Reporter) -> Result<Lock, Diagnostic
 }
 
 impl Workspace {
-    /// Loads the workspace, and reports its warnings or fails with its errors.
+    /// Loads the workspace, with an install first if it needs one. Reports its warnings or fails with its errors.
     pub fn open(root: &Utf8Path, reporter: &dyn Reporter) -> Result<Self, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
-        match Self::load(root, &mut diagnostics) {
+        Self::accept(Self::prepare(root, &mut diagnostics, reporter), diagnostics, reporter)
+    }
+
+    /// Like [`Self::open`], for a run that must change nothing.
+    pub fn open_as_it_is(root: &Utf8Path, reporter: &dyn Reporter) -> Result<Self, Diagnostics> {
+        let mut diagnostics = Diagnostics::default();
+        Self::accept(Self::load(root, &mut diagnostics), diagnostics, reporter)
+    }
+
+    fn accept(
+        workspace: Option<Self>,
+        diagnostics: Diagnostics,
+        reporter: &dyn Reporter,
+    ) -> Result<Self, Diagnostics> {
+        match workspace {
             Some(workspace) if !diagnostics.has_errors() => {
                 reporter.report_all(&diagnostics);
                 Ok(workspace)
             }
             _ => Err(diagnostics),
         }
+    }
+
+    /// Like [`Self::load`], and installs the packages if they are missing or out of date.
+    pub fn prepare(root: &Utf8Path, diagnostics: &mut Diagnostics, reporter: &dyn Reporter) -> Option<Self> {
+        let mut found = Diagnostics::default();
+        let workspace = Self::load(root, &mut found);
+        let is_outdated =
+            |it: &Self| it.uses_packages() && install::has_swift_changed(root, it.external_spec());
+        let reason = found.0.iter().find_map(reason_to_install);
+        let Some(reason) =
+            reason.or_else(|| workspace.as_ref().is_some_and(is_outdated).then_some("Swift has changed"))
+        else {
+            diagnostics.append(found);
+            return workspace;
+        };
+        let Err(mut failure) = install::install_because(root, reason, reporter) else {
+            return Self::load(root, diagnostics);
+        };
+        // Loading has reported the mistakes in the manifest too.
+        failure.0.retain(|problem| !found.0.contains(problem));
+        diagnostics.append(found);
+        diagnostics.append(failure);
+        None
     }
 
     /// `None` if the manifests have errors. Errors from lints leave a workspace that can be read.
@@ -77,8 +115,22 @@ impl Workspace {
         }
         let linking = Linking::of(&graph);
         graph::lint(&graph, &order, &linking, diagnostics);
+        if !graph.packages.is_empty()
+            && let Ok(inventory) =
+                Inventory::read(root, root_manifest.external.as_ref().map(|table| &table.value))
+        {
+            inventory.report_both_ways(&graph, diagnostics);
+        }
         timings.lap("link and lint");
         Some(Self { graph, order, linking, profiles, root_manifest, scan, timings, saves_state: true })
+    }
+
+    fn uses_packages(&self) -> bool {
+        self.graph.projects.iter().any(|project| project.package.is_some())
+    }
+
+    fn external_spec(&self) -> Option<&ExternalSpec> {
+        self.root_manifest.external.as_ref().map(|table| &table.value)
     }
 
     pub fn cache_spec(&self) -> Option<&CacheSpec> {
@@ -86,7 +138,10 @@ impl Workspace {
     }
 
     pub fn remote(&self) -> Result<Option<Remote>, Diagnostic> {
-        Remote::configured(self.cache_spec().and_then(|cache| cache.remote.as_ref()))
+        if install::limits().offline {
+ return Ok(None);
+ }
+ Remote::configured(self.cache_spec().and_then(|cache| cache.remote.as_ref()))
     }
 
     /// The remote, if the manifest says that results are to be uploaded.
@@ -98,7 +153,9 @@ impl Workspace {
         if self.cache_spec()?.remote.as_ref()?.push != Some(true) {
             return None;
         }
-        if remote.is_none() {
+        if install::limits().offline {
+            reporter.report(&Diagnostic::note("nothing is uploaded with --offline"));
+        } else if remote.is_none() {
             let warning =
                 Diagnostic::warning("nothing is uploaded: `push` is true, but there is no remote cache");
             reporter.report(&warning.help("set `url` under [cache.remote], or FORGE_REMOTE_CACHE"));

@@ -2,31 +2,52 @@
 
 use camino::{Utf8Path, Utf8PathBuf};
 
+use super::installed::declared::{self, Declared};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
+use crate::base::pins;
 use crate::manifest::{ExternalSpec, Text};
 
 pub const MANIFEST: &str = "Package.swift";
 pub const STATE: &str = "workspace-state.json";
 
+pub const LIST_PACKAGES: &str = "list the packages under [external.packages], or in a Package.swift beside forge.toml\n\
+    if that file is elsewhere, set `path` in [external]";
+
 pub struct Layout {
     pub root: Utf8PathBuf,
-    /// The folder of the root Package.swift.
+    /// The folder of Package.resolved, and of the root Package.swift if the user has written one.
     pub package: FilePath,
     pub scratch: FilePath,
+    /// The root Package.swift that stands for `[external.packages]`.
+    pub declared: Option<Declared>,
 }
 
 impl Layout {
     pub fn new(root: &Utf8Path, spec: Option<&ExternalSpec>) -> Self {
-        let mut layout = Self { root: root.to_owned(), package: FilePath::root(), scratch: FilePath::root() };
-        let configured = |text: &Text| {
-            layout.resolve_from(&FilePath::root(), text.value.strip_prefix("//").unwrap_or(&text.value))
-        };
+        let (package, scratch) = (FilePath::root(), FilePath::root());
+        let mut layout = Self { root: root.to_owned(), package, scratch, declared: None };
+        let configured = |text: &Text| layout.configured(&text.value);
         let package = spec.and_then(|spec| spec.path.as_ref()).map(configured).unwrap_or_default();
         let scratch = spec.and_then(|spec| spec.scratch_path.as_ref()).map(configured);
         layout.package = if package.name() == MANIFEST { package.parent() } else { package };
         layout.scratch = scratch.unwrap_or_else(|| layout.package.child(".build"));
+        layout.declared = spec.and_then(|spec| declared::read(&layout, spec));
         layout
+    }
+
+    /// A path in the root forge.toml.
+    pub fn configured(&self, text: &str) -> FilePath {
+        self.resolve_from(&FilePath::root(), text.strip_prefix("//").unwrap_or(text))
+    }
+
+    pub fn pins(&self) -> FilePath {
+        self.package.child(pins::FILE_NAME)
+    }
+
+    /// Where SwiftPM finds the root package.
+    pub fn root_package(&self) -> FilePath {
+        if self.declared.is_some() { declared::folder() } else { self.package.clone() }
     }
 
     pub fn absolute(&self, path: &FilePath) -> Utf8PathBuf {
@@ -38,15 +59,22 @@ impl Layout {
         self.absolute(path).exists()
     }
 
+    /// The packages must be listed in exactly one place.
     pub fn require_manifest(&self) -> Result<(), Diagnostic> {
         let manifest = self.package.child(MANIFEST);
-        if self.exists(&manifest) {
-            return Ok(());
+        match (&self.declared, self.exists(&manifest)) {
+            (None, true) | (Some(_), false) => Ok(()),
+            (None, false) => {
+                Err(Diagnostic::error(format!("'{manifest}' does not exist")).help(LIST_PACKAGES))
+            }
+            (Some(declared), true) => {
+                let message = format!("[external.packages] and {manifest} would share {}", self.pins());
+                Err(Diagnostic::error(message).at(&declared.at).help(format!(
+                    "list all the packages in one of them\n\
+                     if {manifest} has another purpose, set `path` in [external] to a folder without one"
+                )))
+            }
         }
-        Err(Diagnostic::error(format!("'{manifest}' does not exist")).help(
-            "list the packages in a Package.swift beside forge.toml, then run `forge install`\n\
-             if it is elsewhere, set `path` in [external]",
-        ))
     }
 
     /// A path from one of SwiftPM's files: absolute, or relative to the scratch folder.

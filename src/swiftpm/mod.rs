@@ -1,15 +1,13 @@
 //! Resolved Swift packages as targets. Knows nothing of pbxproj.
 //!
 //! `installed` reads what is in SwiftPM's scratch folder, and `mapping` turns the part of it that the
-//! workspace uses into nodes. Only [`Installer`] starts a process.
+//! workspace uses into nodes. Only [`install`] starts a process.
 
-mod install;
+pub mod install;
 mod installed;
 mod layout;
 mod manifest;
 mod mapping;
-
-pub use install::Installer;
 
 use self::layout::Layout;
 use crate::base::diagnostic::{Diagnostics, Located};

@@ -34,6 +34,9 @@ struct Entry {
 impl Index {
     /// An index that is damaged, or of an unknown schema, counts as absent.
     pub fn read(layout: &Layout) -> Option<Self> {
+        if layout.declared.is_some() {
+            return None;
+        }
         let path = layout.scratch.join("swifterpm/package-info/index.json");
         let (file, digest): (File, _) = read_json(layout, &path).ok()??;
         matches!(file.schema_version, 1 | 2).then_some(Self { digest, file })

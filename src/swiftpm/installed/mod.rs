@@ -1,6 +1,8 @@
 //! The packages in a scratch folder, each with its manifest, provided that they are up to date.
 
+pub mod declared;
 pub mod index;
+pub mod inventory;
 mod pins;
 pub mod record;
 pub mod state;
@@ -9,7 +11,7 @@ use serde::de::DeserializeOwned;
 
 use self::index::Index;
 use self::record::Record;
-use self::state::{Resolved, State};
+use self::state::{Origin, Resolved, State};
 use super::layout::{Layout, MANIFEST};
 use super::manifest::Manifest;
 use crate::base::diagnostic::Diagnostic;
@@ -17,7 +19,10 @@ use crate::base::digest::Digest;
 use crate::base::path::FilePath;
 use crate::base::text::{MAX_TEXT_BYTES, read_bytes};
 
+/// The help of every problem that an install mends. Commands install by themselves when they meet it.
 pub const RUN_INSTALL: &str = "run `forge install`";
+
+const OUTDATED: &str = "the installed packages are out of date: ";
 
 pub struct Package {
     pub resolved: Resolved,
@@ -43,7 +48,9 @@ pub fn read(layout: &Layout) -> Result<Vec<Package>, Diagnostic> {
     let superseded = index
         .as_ref()
         .is_some_and(|index| record.as_ref().is_some_and(|record| record.index == Some(index.digest)));
+    let swift_version = record.as_ref().and_then(|record| record.swift_version);
     let with_manifest = |resolved: Resolved| {
+        let resolved = Resolved { swift_version, ..resolved };
         if !layout.exists(&resolved.folder) {
             let Resolved { identity, folder, .. } = &resolved;
             let message = format!("the package '{identity}' is missing from '{folder}'");
@@ -57,6 +64,9 @@ pub fn read(layout: &Layout) -> Result<Vec<Package>, Diagnostic> {
             None if resolved.pin.is_some() => {
                 Err(outdated(&format!("'{}' was resolved to another version", resolved.identity)))
             }
+            None if resolved.origin == Origin::Root && layout.declared.is_some() => {
+                Err(outdated("[external.packages] has changed"))
+            }
             None => Err(outdated(&format!("{} has changed", resolved.folder.child(MANIFEST)))),
         }
     };
@@ -68,7 +78,13 @@ fn not_installed() -> Diagnostic {
 }
 
 fn outdated(reason: &str) -> Diagnostic {
-    Diagnostic::error(format!("the installed packages are out of date: {reason}")).help(RUN_INSTALL)
+    Diagnostic::error(format!("{OUTDATED}{reason}")).help(RUN_INSTALL)
+}
+
+/// Why an install is needed, if one would mend this problem.
+pub fn reason_to_install(problem: &Diagnostic) -> Option<&str> {
+    let reason = problem.message.strip_prefix(OUTDATED).unwrap_or(&problem.message);
+    (problem.help.as_deref() == Some(RUN_INSTALL)).then_some(reason)
 }
 
 /// A file that a tool wrote, with the digest of its bytes. `None` if there is no such file.
@@ -86,7 +102,7 @@ pub fn read_json<T: DeserializeOwned>(
 }
 
 /// Package.swift and its variants for particular toolchains, by name.
-fn manifest_files(layout: &Layout, folder: &FilePath) -> Vec<FilePath> {
+pub fn manifest_files(layout: &Layout, folder: &FilePath) -> Vec<FilePath> {
     let entries = layout.absolute(folder).read_dir_utf8().into_iter().flatten().flatten();
     let mut files: Vec<FilePath> = entries
         .filter(|entry| is_manifest(entry.file_name()))

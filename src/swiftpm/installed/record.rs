@@ -15,8 +15,13 @@ use crate::base::{text, write};
 use crate::swiftpm::layout::{Layout, MANIFEST};
 use crate::swiftpm::manifest::Manifest;
 
+/// Raised when [`Manifest`] keeps more of a dump, so that older records are made again.
+pub const FORMAT: u32 = 2;
+
 #[derive(Deserialize, Serialize)]
 pub struct Record {
+    pub format: u32,
+    pub swift_version: Option<[u32; 3]>,
     /// The digest of `workspace-state.json`.
     pub state: Option<Digest>,
     /// The digest of swifterpm's index.
@@ -43,14 +48,14 @@ impl Entry {
 }
 
 impl Record {
-    /// The version is in the name: another format is another file.
     pub fn path(layout: &Layout) -> FilePath {
         layout.scratch.join("forge/packages-v1.json")
     }
 
-    /// A damaged record counts as absent.
+    /// A record that is damaged, or of another format, counts as absent.
     pub fn read(layout: &Layout) -> Option<Self> {
-        Some(read_json(layout, &Self::path(layout)).ok()??.0)
+        let (record, _): (Self, _) = read_json(layout, &Self::path(layout)).ok()??;
+        (record.format == FORMAT).then_some(record)
     }
 
     /// Replaces the file in one step, unless it has these bytes already.
@@ -84,15 +89,18 @@ impl Record {
         let entry = self.packages.swap_remove(at);
         let fresh = match package.pin {
             Some(_) => entry.pin == package.pin,
-            None => entry.source == source_digest(layout, &package.folder)?,
+            None => entry.source == source_digest(layout, package)?,
         };
         Ok(fresh.then_some(entry.manifest))
     }
 }
 
-pub fn source_digest(layout: &Layout, folder: &FilePath) -> Result<Digest, Diagnostic> {
+pub fn source_digest(layout: &Layout, package: &Resolved) -> Result<Digest, Diagnostic> {
+    if let (Origin::Root, Some(declared)) = (package.origin, &layout.declared) {
+        return Ok(Digest::of(declared.manifest.as_bytes()));
+    }
     let mut hasher = blake3::Hasher::new();
-    for path in manifest_files(layout, folder) {
+    for path in manifest_files(layout, &package.folder) {
         let file = text::read(&layout.absolute(&path), path.as_str())?;
         for field in [path.name(), &file.text] {
             hasher.update(&(field.len() as u64).to_le_bytes()).update(field.as_bytes());

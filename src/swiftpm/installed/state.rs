@@ -46,6 +46,8 @@ pub struct Resolved {
     /// The SHA-256 that each of those archives had.
     pub checksums: BTreeMap<String, String>,
     pub prebuilts: Vec<Prebuilt>,
+    /// That of the toolchain which evaluated the manifest, where it is known.
+    pub swift_version: Option<[u32; 3]>,
 }
 
 /// A library that SwiftPM downloaded so that macros need not build these products.

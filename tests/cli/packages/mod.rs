@@ -4,6 +4,8 @@ mod building;
 mod described;
 mod edited;
 mod install;
+mod install_declared;
+mod install_imported;
 mod linking;
 mod local;
 mod scratch;

@@ -139,7 +139,7 @@ impl Sandbox {
         for variable in ["AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE"] {
             command.env(variable, self.home.join(variable));
         }
-        command.args(arguments).current_dir(&self.root);
+        command.args(arguments).current_dir(&self.root).env("GIT_ALLOW_PROTOCOL", "file");
         command.env("FORGE_CACHE_DIR", &self.cache).env("FORGE_TOOLCHAIN", "test toolchain");
         command
     }
