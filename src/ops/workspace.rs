@@ -139,9 +139,9 @@ impl Workspace {
 
     pub fn remote(&self) -> Result<Option<Remote>, Diagnostic> {
         if install::limits().offline {
- return Ok(None);
- }
- Remote::configured(self.cache_spec().and_then(|cache| cache.remote.as_ref()))
+            return Ok(None);
+        }
+        Remote::configured(self.cache_spec().and_then(|cache| cache.remote.as_ref()))
     }
 
     /// The remote, if the manifest says that results are to be uploaded.

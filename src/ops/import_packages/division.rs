@@ -42,7 +42,13 @@ impl<'g> Trial<'g> {
     pub fn learn(&mut self, loaded: &Graph, problems: &Diagnostics) -> Result<bool> {
         let mut returned: Vec<(String, String)> = Vec::new();
         let mut unexplained = None;
+        let allowed = self.division.plugins.len();
         for problem in &problems.0 {
+            if let (Some("plugin-not-allowed"), Some(help)) = (problem.code, &problem.help) {
+                let named =
+                    self.inventory.identities().filter(|identity| help.contains(&format!("\"{identity}\"")));
+                self.division.plugins.extend(named.map(str::to_owned));
+            }
             if problem.severity != Severity::Error && problem.code != Some("package-unsupported") {
                 continue;
             }
@@ -58,7 +64,14 @@ impl<'g> Trial<'g> {
         if let Some(problem) = unexplained.filter(|_| returned.is_empty()) {
             bail!("{problem}");
         }
-        let has_changed = !returned.is_empty();
+        let has_changed = !returned.is_empty() || self.division.plugins.len() > allowed;
+        if !returned.is_empty() {
+            // The next try finds those that are still needed.
+            self.division.plugins.clear();
+        }
+        self.division.has_own_modules = loaded.targets().any(|(id, target)| {
+            loaded[id].is_cacheable() && !loaded.is_pinned(id) && target.resource_owner.is_none()
+        });
         for (product, reason) in returned {
             self.division.products.remove(&product);
             self.reasons.entry(product).or_insert(reason);

@@ -11,6 +11,12 @@ use crate::base::{text, write};
 use crate::graph::{Graph, Requirement, XcodePackage, XcodePackageSource};
 use crate::manifest::{FILE_NAME, is_registry_identity};
 
+const CACHE_EVERYTHING: &str = "\
+[cache]
+# Your own modules are binaries too once they are cached. To work on one, run `forge generate NAME`.
+default-profile = \"all-possible\"
+";
+
 /// The manifests as `import` wrote them, the root's first.
 pub struct Manifests(Vec<(FilePath, String)>);
 
@@ -25,6 +31,8 @@ pub struct Division<'g> {
     /// The products that forge builds, each with its spelling in `{ external = … }`.
     pub products: BTreeMap<String, String>,
     pub plugins: BTreeSet<String>,
+    /// Whether there is something to cache that the profile `only-external` leaves out.
+    pub has_own_modules: bool,
 }
 
 impl Manifests {
@@ -70,6 +78,9 @@ impl Manifests {
         }
         let mut text = document.to_string();
         if index == 0 {
+            if division.has_own_modules && !document.contains_key("cache") {
+                text = format!("{}\n\n{CACHE_EVERYTHING}", text.trim_end());
+            }
             text = format!("{}\n\n{}", text.trim_end(), external_tables(division).trim_start());
         }
         Ok(text)

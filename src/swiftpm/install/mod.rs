@@ -6,12 +6,13 @@ mod offline;
 mod root_package;
 mod setup;
 
+use std::collections::BTreeMap;
 use std::io::{self, ErrorKind};
 use std::process::Command;
 
 use camino::Utf8Path;
 use rayon::prelude::*;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use self::evaluate::Evaluations;
 pub use self::evaluate::swift_version;
@@ -23,6 +24,7 @@ pub use super::installed::reason_to_install;
 use super::installed::record::{self, Entry, Record};
 use super::installed::state::{Origin, Resolved, State};
 use super::layout::{LIST_PACKAGES, Layout, MANIFEST};
+use super::manifest::{Manifest, PackageProduct, TargetKind};
 use crate::base::diagnostic::{Diagnostic, short_list};
 use crate::base::log::{Logged, OrLog};
 use crate::base::path::FilePath;
@@ -128,18 +130,23 @@ impl Installer {
     /// `toolchain` is the one that hashes know.
     pub fn record(&self, toolchain: String, options: &[String]) -> Result<Vec<(String, String)>, Diagnostic> {
         let layout = &self.layout;
-        let state = State::read(layout)?;
+        let mut state = State::read(layout)?;
         let index = Index::read(layout);
         let swift = self.evaluations.swift(layout).to_owned();
         // One task each, since a single manifest can take longer than all the others.
         let packages = state.packages.par_iter().with_max_len(1);
         let entries: Vec<_> = packages.map(|it| self.entry(it, index.as_ref())).collect();
+        let left_over = self.left_over(&state, &entries)?;
+        let entries = state.packages.iter().zip(entries).filter(|(it, _)| !left_over.contains(&it.identity));
+        let packages = entries.map(|(_, entry)| entry).collect::<Result<_, _>>()?;
+        state.packages.retain(|package| !left_over.contains(&package.identity));
         let record = Record {
             format: record::FORMAT,
             swift_version: evaluate::version_number(&swift),
             state: state.digest,
             index: index.map(|index| index.digest),
-            packages: entries.into_iter().collect::<Result<_, _>>()?,
+            packages,
+            left_over,
         };
         record.write(layout).map_err(|error| cannot_write(&Record::path(layout), &error))?;
         Setup { toolchain, swift, options: options.to_vec() }.write_in(layout)?;
@@ -150,6 +157,36 @@ impl Installer {
         Ok(state.packages.into_iter().skip(1).map(described).collect())
     }
 
+    /// SwiftPM keeps a package in its state after `[external.packages]` has stopped asking for it.
+    fn left_over(
+        &self,
+        state: &State,
+        entries: &[Result<Entry, Diagnostic>],
+    ) -> Result<Vec<String>, Diagnostic> {
+        let Some(declared) = &self.layout.declared else { return Ok(Vec::new()) };
+        let pins = pins::read(&self.layout.root, &self.layout.pins())?;
+        // A mirror or a registry changes a package's identity, so whatever has a pin counts as asked for.
+        let is_pinned = |package: &Resolved| {
+            package.pin.is_some()
+                && pins.iter().any(|pin| pin.revision == package.pin || pin.version == package.pin)
+        };
+        let starts = state.packages.iter().filter(|it| it.origin == Origin::Root || is_pinned(it));
+        let mut pending: Vec<&str> =
+            starts.map(|it| &it.identity).chain(&declared.identities).map(String::as_str).collect();
+        let mut unreached: BTreeMap<&str, _> =
+            state.packages.iter().map(|it| it.identity.as_str()).zip(entries).collect();
+        while let Some(identity) = pending.pop() {
+            if let Some(Ok(entry)) = unreached.remove(identity) {
+                pending.extend(entry.dependencies());
+            }
+        }
+        // A manifest may name a repository that none of its targets in use needs. That has no pin either.
+        let unpinned = state.packages.iter().filter(|it| it.pin.is_some() && !is_pinned(it));
+        Ok(crate::base::sorted(
+            unreached.into_keys().chain(unpinned.map(|it| it.identity.as_str())).map(str::to_owned),
+        ))
+    }
+
     fn entry(&self, package: &Resolved, index: Option<&Index>) -> Result<Entry, Diagnostic> {
         let layout = &self.layout;
         // Taken first, so that an edit during the dump makes the record outdated and not wrong.
@@ -158,10 +195,13 @@ impl Installer {
             if package.origin == Origin::Root { layout.root_package() } else { package.folder.clone() };
         // swifterpm's registry downloads may come without their manifest.
         let indexed = index.filter(|_| !layout.exists(&folder.child(MANIFEST)));
-        let manifest = match indexed.and_then(|index| index.manifest(layout, package)) {
+        let mut manifest = match indexed.and_then(|index| index.manifest(layout, package)) {
             Some(manifest) => manifest,
             None => self.evaluations.manifest(layout, &folder, package.pin.as_deref())?,
         };
+        if package.origin == Origin::Local {
+            add_implied_products(&mut manifest);
+        }
         Ok(Entry::new(layout, package, source, manifest))
     }
 
@@ -193,6 +233,19 @@ impl Installer {
         if let Some(link) = places.find(|place| place.is_symlink() && !place.exists()) {
             // If it stays, SwiftPM says so.
             std::fs::remove_file(link).or_log("remove a dangling link");
+        }
+    }
+}
+
+/// Each executable of a local package is a product, even if the manifest does not say so.
+fn add_implied_products(manifest: &mut Manifest) {
+    for target in manifest.targets.iter().filter(|target| target.kind == TargetKind::Executable) {
+        let name = &target.name;
+        let is_listed =
+            |it: &PackageProduct| it.name == *name || (it.is_executable() && it.targets.contains(name));
+        if !manifest.products.iter().any(is_listed) {
+            let product = json!({ "name": name, "targets": [name], "type": { "executable": null } });
+            manifest.products.extend(serde_json::from_value::<PackageProduct>(product).ok());
         }
     }
 }

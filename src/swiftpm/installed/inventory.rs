@@ -38,6 +38,10 @@ impl Inventory {
         self.packages.iter().filter(|(_, it)| offers(it)).map(|(identity, _)| identity.as_str()).collect()
     }
 
+    pub fn identities(&self) -> impl Iterator<Item = &str> {
+        self.packages.keys().map(String::as_str)
+    }
+
     pub fn has_library(&self, identity: &str) -> bool {
         let products = self.packages.get(identity).into_iter().flat_map(|it| &it.manifest.products);
         products.into_iter().any(|product| product.library().is_some())

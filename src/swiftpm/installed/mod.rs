@@ -39,6 +39,7 @@ pub fn read(layout: &Layout) -> Result<Vec<Package>, Diagnostic> {
         return Err(not_installed());
     }
     if let Some(record) = &record {
+        state.packages.retain(|package| !record.left_over.contains(&package.identity));
         record.relocate(layout, &mut state);
     } else if let Some(index) = &index {
         index.relocate(layout, &mut state);

@@ -27,6 +27,9 @@ pub struct Record {
     /// The digest of swifterpm's index.
     pub index: Option<Digest>,
     pub packages: Vec<Entry>,
+    /// Identities that SwiftPM's state still lists, though nothing depends on them any more.
+    #[serde(default)]
+    pub left_over: Vec<String>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -41,6 +44,10 @@ pub struct Entry {
 }
 
 impl Entry {
+    pub fn dependencies(&self) -> impl Iterator<Item = &str> {
+        self.manifest.dependencies().map(|dependency| dependency.identity.as_str())
+    }
+
     pub fn new(layout: &Layout, package: &Resolved, source: Digest, manifest: Manifest) -> Self {
         let folder = package.folder.relative_to(&layout.package, &layout.root);
         Self { identity: package.identity.clone(), folder, pin: package.pin.clone(), source, manifest }

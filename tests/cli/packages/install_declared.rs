@@ -59,6 +59,17 @@ fn generate_alone_installs_and_pins() {
 }
 
 #[test]
+fn a_package_that_is_no_longer_listed_is_gone_though_swiftpm_remembers_it() {
+    let sandbox = declared();
+    install(&sandbox, &[]).succeeds();
+    sandbox.edit("forge.toml", "Far = {", "# Far = {");
+    sandbox.write("../bin/pins", r#"{ "version": 2, "pins": [] }"#);
+    with_swift(&sandbox, &["graph"]).fails().says("no installed package has a product named 'Far'");
+    sandbox.edit("forge.toml", r#"{ external = "Far" }, "#, "");
+    generate(&sandbox).succeeds();
+}
+
+#[test]
 fn every_kind_of_package_reaches_swiftpm_as_text() {
     let sandbox = declared();
     sandbox.append(

@@ -51,6 +51,18 @@ fn packages_become_external_and_keep_their_pins() {
     assert!(manifest.ends_with(tables) && !manifest.contains("[packages"), "{manifest}");
     assert!(sandbox.read("Package.resolved").contains("1111") && !sandbox.exists(XCODE_PINS));
     assert!(hashes(&sandbox).contains("Far - "));
+    sandbox.forge(&["cache", "status"]).succeeds().says("all-possible");
+}
+
+#[test]
+fn an_executable_of_a_local_package_needs_no_product() {
+    let sandbox = project();
+    let mut near = dump("Near", "/ci");
+    near["targets"].as_array_mut().unwrap().push(json!({ "name": "Tool", "type": "executable" }));
+    sandbox.write("Kits/Near/dump.json", near.to_string());
+    sandbox.write("Kits/Near/Sources/Tool/main.swift", "");
+    sandbox.edit("project.yml", "{ package: Near }", "{ package: Near, product: Tool, link: false }");
+    import(&sandbox, &[]).says("Converted 2 package products");
 }
 
 #[test]
