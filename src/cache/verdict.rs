@@ -269,6 +269,7 @@ impl Verdicts {
         for &id in order {
             let blocking = graph[id].dependencies.iter().filter_map(|edge| {
                 match (&self.0[edge.to], &graph[edge.to].kind) {
+                    _ if graph.runs_plugins(edge.to) => None,
                     (Verdict::Source(_), _) => Some((&graph[edge.to].name, Reason::Dependency(edge.to))),
                     (_, NodeKind::Package(product)) if product.state.is_none() => {
                         Some((&graph[edge.to].name, Reason::Unpinned(edge.to)))

@@ -64,7 +64,9 @@ impl<'a> Recorder<'a> {
 
     /// A file, or everything in a folder such as an asset catalog.
     pub fn file(&mut self, section: &str, path: &FilePath) -> Recorded {
-        if self.pinned {
+        if crate::graph::is_plugin_output(path) {
+            self.record.text(section, path.as_str(), "generated");
+        } else if self.pinned {
             let name = self.name(path);
             self.record.text(section, &name, "pinned");
         } else if let Some(state) = self.state_of_output(path) {

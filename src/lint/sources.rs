@@ -58,7 +58,9 @@ pub fn scan(graph: &Graph, id: NodeId, target: &Target, facts: Facts) -> Sources
         if !is_code && kind != FileKind::Header && path.extension() != "pch" {
             continue;
         }
-        if !path.absolute(&graph.root).exists() && (generated.contains(&path) || !is_code) {
+        if !path.absolute(&graph.root).exists()
+            && (generated.contains(&path) || crate::graph::is_plugin_output(&path) || !is_code)
+        {
             is_any_missing = true;
             continue;
         }

@@ -48,6 +48,7 @@ pub struct Loaded {
     pub graph: Graph,
     /// For the tables that are not part of the graph.
     pub root_manifest: Document,
+    pub plugins: swiftpm::plugins::Plugins,
 }
 
 /// Reports all the problems it can find, by file and line. If there are errors, the graph may be incomplete.
@@ -80,9 +81,10 @@ fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
         linker.connect(&mut graph, *id, spec, &mut Files::new(scan, &manifest.folder, diagnostics));
     }
 
+    let mut plugins = swiftpm::plugins::Plugins::default();
     if !linker.external.is_empty() {
         let options = manifests[0].document.external.as_ref().map(|table| &table.value);
-        swiftpm::load(&mut graph, scan, options, &linker.external, diagnostics);
+        plugins = swiftpm::load(&mut graph, scan, options, &linker.external, diagnostics);
         read_embedded_files(&mut graph, diagnostics);
     }
     schemes::add_schemes(&mut graph, &manifests, &specs, scan, &names, diagnostics);
@@ -92,7 +94,7 @@ fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
     if misread {
         diagnostics.0.retain(|found| found.code != Some(target::MISSING_KEY));
     }
-    Some(Loaded { graph, root_manifest: manifests.swap_remove(0).document })
+    Some(Loaded { graph, root_manifest: manifests.swap_remove(0).document, plugins })
 }
 
 fn read_embedded_files(graph: &mut Graph, diagnostics: &mut Diagnostics) {

@@ -13,6 +13,7 @@ mod input_guard;
 pub mod install;
 pub mod lint;
 mod lookup;
+mod plugins;
 mod reporter;
 pub mod select;
 pub mod start;

@@ -29,6 +29,8 @@ pub struct Workspace {
     pub timings: Timings,
     /// Whether forge may save its own state in `.forge`.
     pub saves_state: bool,
+    /// The targets whose build plugins have to run before the graph is up to date.
+    plugin_jobs: Vec<crate::swiftpm::plugins::Job>,
 }
 
 /// The folder of the root manifest, going up from `start`.
@@ -74,7 +76,25 @@ impl Workspace {
     }
 
     /// Like [`Self::load`], and installs the packages if they are missing or out of date.
+    /// Then runs the build plugins that are due.
     pub fn prepare(root: &Utf8Path, diagnostics: &mut Diagnostics, reporter: &dyn Reporter) -> Option<Self> {
+        let mut found = Diagnostics::default();
+        let workspace = Self::load_installed(root, &mut found, reporter);
+        let Some(due) = workspace.as_ref().filter(|it| !it.plugin_jobs.is_empty()) else {
+            diagnostics.append(found);
+            return workspace;
+        };
+        if !super::plugins::run(root, &due.plugin_jobs, diagnostics, reporter) {
+            return None;
+        }
+        Self::load(root, diagnostics)
+    }
+
+    fn load_installed(
+        root: &Utf8Path,
+        diagnostics: &mut Diagnostics,
+        reporter: &dyn Reporter,
+    ) -> Option<Self> {
         let mut found = Diagnostics::default();
         let workspace = Self::load(root, &mut found);
         let is_outdated =
@@ -100,7 +120,7 @@ impl Workspace {
     pub fn load(root: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Self> {
         let mut timings = Timings::start();
         let scan = Scan::new(root);
-        let Loaded { mut graph, root_manifest } = load::load(&scan, diagnostics)?;
+        let Loaded { mut graph, root_manifest, plugins } = load::load(&scan, diagnostics)?;
         mappers::split_resource_bundles(&mut graph);
         timings.lap("load");
 
@@ -122,7 +142,17 @@ impl Workspace {
             inventory.report_both_ways(&graph, diagnostics);
         }
         timings.lap("link and lint");
-        Some(Self { graph, order, linking, profiles, root_manifest, scan, timings, saves_state: true })
+        Some(Self {
+            graph,
+            order,
+            linking,
+            profiles,
+            root_manifest,
+            scan,
+            timings,
+            saves_state: true,
+            plugin_jobs: plugins.jobs,
+        })
     }
 
     fn uses_packages(&self) -> bool {

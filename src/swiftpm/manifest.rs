@@ -2,6 +2,7 @@
 //!
 //! Only what the mapping reads has a field, so the dump's absolute paths are never recorded.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
@@ -91,10 +92,6 @@ impl PackageProduct {
         self.kind["library"][0].as_str()
     }
 
-    pub fn is_plugin(&self) -> bool {
-        self.kind.get("plugin").is_some()
-    }
-
     pub fn is_executable(&self) -> bool {
         self.kind.get("executable").is_some()
     }
@@ -145,6 +142,24 @@ pub struct PackageTarget {
     #[serde(default)]
     pub package_access: bool,
     pub plugin_usages: Option<Vec<PluginUsage>>,
+    /// Keyed by `buildTool` or `command`.
+    plugin_capability: Option<BTreeMap<String, Value>>,
+}
+
+impl PackageTarget {
+    pub fn is_build_plugin(&self) -> bool {
+        self.plugin_capability.as_ref().is_some_and(|capability| capability.contains_key("buildTool"))
+    }
+
+    /// Its dependencies, and the plugins that it uses, which SwiftPM treats alike.
+    pub fn dependencies_and_plugins(&self) -> impl Iterator<Item = Cow<'_, TargetDependency>> {
+        let plugins =
+            self.plugin_usages.iter().flatten().map(|PluginUsage::Plugin(name, package)| match package {
+                Some(_) => TargetDependency::Product(name.clone(), package.clone(), None, None),
+                None => TargetDependency::ByName(name.clone(), None),
+            });
+        self.dependencies.iter().map(Cow::Borrowed).chain(plugins.map(Cow::Owned))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]

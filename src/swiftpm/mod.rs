@@ -8,8 +8,10 @@ mod installed;
 mod layout;
 mod manifest;
 mod mapping;
+pub mod plugins;
 
 use self::layout::Layout;
+use self::plugins::Plugins;
 use crate::base::diagnostic::{Diagnostics, Located};
 use crate::graph::{Graph, Link, NodeId, PlatformSet};
 use crate::manifest::ExternalSpec;
@@ -31,13 +33,14 @@ pub fn load(
     spec: Option<&ExternalSpec>,
     requests: &[Request],
     diagnostics: &mut Diagnostics,
-) {
+) -> Plugins {
     match installed::read(&Layout::new(&graph.root, spec)) {
-        Ok(packages) => mapping::add(graph, scan, spec, &packages, requests, diagnostics),
+        Ok(packages) => return mapping::add(graph, scan, spec, &packages, requests, diagnostics),
         Err(error) if error.labels.is_empty() => {
             let first = requests.first().map(|request| &request.product.at);
             diagnostics.push(error.label(first, "needed for this dependency"));
         }
         Err(error) => diagnostics.push(error),
     }
+    Plugins::default()
 }

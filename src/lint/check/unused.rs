@@ -86,7 +86,9 @@ impl Checker<'_> {
         let edges = &graph[self.id].dependencies;
         let is_plugin = |edge: &Edge| matches!(&graph[edge.to].kind, NodeKind::Package(product) if product.kind == PackageProductKind::Plugin);
         // What a plugin writes may import anything.
-        if !self.index.sources(self.id).complete || edges.iter().any(is_plugin) {
+        if !self.index.sources(self.id).complete
+            || edges.iter().any(|edge| is_plugin(edge) || graph.runs_plugins(edge.to))
+        {
             return false;
         }
         let direct: Vec<NodeId> = entry.iter().map(|edge| edge.to).collect();

@@ -51,7 +51,9 @@ pub fn split_resource_bundles(graph: &mut Graph) {
             ..move_resources(owner, product_name.as_ref().unwrap_or(&name))
         };
         move_generating_scripts(movable, owner, &mut bundle);
-        let dependencies = if bundle.scripts.is_empty() { Vec::new() } else { tools };
+        // A plugin may generate resources.
+        let is_needed = |edge: &Edge| !bundle.scripts.is_empty() || graph.runs_plugins(edge.to);
+        let dependencies = tools.into_iter().filter(is_needed).collect();
         settings::share(graph, id, &mut bundle);
         graph.add(Node { origin, dependencies, ..Node::new(name, NodeKind::Target(Box::new(bundle))) });
     }

@@ -32,7 +32,7 @@ pub fn make_external(
     reporter: &dyn Reporter,
 ) -> Result<()> {
     let mut problems = Diagnostics::default();
-    let Some(load::Loaded { graph, root_manifest }) = load::load(&Scan::new(root), &mut problems) else {
+    let Some(load::Loaded { graph, root_manifest, .. }) = load::load(&Scan::new(root), &mut problems) else {
         return Ok(());
     };
     let uses_packages = graph.ids().any(|id| matches!(graph[id].kind, NodeKind::Package(_)));
@@ -116,7 +116,9 @@ impl Step<'_> {
             let loaded = load::load(&Scan::new(&graph.root), &mut found);
             found.0.retain(|new| !self.problems.0.iter().any(|old| old.message == new.message));
             let loaded = loaded.ok_or_else(|| anyhow!("{found}"))?;
-            if !trial.learn(&loaded.graph, &found)? {
+            let allowed = trial.division.plugins.len();
+            trial.division.plugins.extend(loaded.plugins.not_allowed);
+            if !trial.learn(&loaded.graph, &found)? && trial.division.plugins.len() == allowed {
                 break;
             }
         }

@@ -37,12 +37,14 @@ pub enum Referent<'a> {
 pub struct Catalog<'a> {
     pub packages: &'a [Package],
     pub traits: Vec<Traits<'a>>,
+    /// The remote packages whose plugins may run.
+    allowed: &'a [Located<String>],
     targets: FxHashMap<(usize, &'a str), Key>,
     products: FxHashMap<&'a str, Vec<(usize, &'a PackageProduct)>>,
 }
 
 impl<'a> Catalog<'a> {
-    pub fn new(packages: &'a [Package]) -> Self {
+    pub fn new(packages: &'a [Package], allowed: &'a [Located<String>]) -> Self {
         let mut targets = FxHashMap::default();
         let mut products: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (package, Package { manifest, .. }) in packages.iter().enumerate() {
@@ -59,7 +61,7 @@ impl<'a> Catalog<'a> {
                 !all.iter().any(|&(other, _)| overrides(&packages[other], &packages[own]))
             });
         }
-        Self { packages, traits: traits::enabled(packages), targets, products }
+        Self { packages, traits: traits::enabled(packages), allowed, targets, products }
     }
 
     pub fn target(&self, key: Key) -> &'a PackageTarget {
@@ -84,6 +86,31 @@ impl<'a> Catalog<'a> {
     /// Whether the package is the user's own: on a path, being edited, or the root.
     pub fn is_local(&self, package: usize) -> bool {
         self.packages[package].resolved.pin.is_none()
+    }
+
+    pub fn may_run_plugins(&self, package: usize) -> bool {
+        self.is_local(package) || self.allowed.iter().any(|it| answers_to(&self.packages[package], &it.value))
+    }
+
+    /// The executables and binary targets that a plugin depends on, by the names that it knows them by.
+    /// One that no installed package has is `None`.
+    pub fn tools_of(&self, plugin: Key) -> Vec<(&'a str, Option<Key>)> {
+        let mut tools = Vec::new();
+        for dependency in &self.target(plugin).dependencies {
+            if !self.platforms(plugin.package, dependency.condition()).contains(Platform::MacOs) {
+                continue;
+            }
+            let Some(found) = self.resolve(plugin.package, dependency) else {
+                tools.push((dependency.name(), None));
+                continue;
+            };
+            let is_tool =
+                |&key: &Key| matches!(self.target(key).kind, TargetKind::Executable | TargetKind::Binary);
+            tools.extend(
+                self.targets_of(found).into_iter().filter(is_tool).map(|key| (dependency.name(), Some(key))),
+            );
+        }
+        tools
     }
 
     pub fn targets_of(&self, referent: Referent) -> Vec<Key> {

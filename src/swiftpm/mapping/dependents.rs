@@ -36,7 +36,7 @@ pub fn pass_on_linker_flags(graph: &mut Graph, catalog: &Catalog, nodes: &BTreeM
 fn linked_by(graph: &Graph) -> NodeMap<Vec<(NodeId, PlatformSet)>> {
     let mut dependents = NodeMap::filled(graph, Vec::new());
     for id in graph.ids() {
-        for edge in graph[id].dependencies.iter().filter(|edge| edge.link != Link::None) {
+        for edge in graph[id].dependencies.iter().filter(|edge| edge.link.is_linked()) {
             dependents[edge.to].push((id, edge.platforms));
         }
     }

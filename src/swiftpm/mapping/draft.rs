@@ -4,7 +4,7 @@ use std::fs::File;
 
 use super::catalog::{Catalog, Key};
 use super::usage::Use;
-use super::{UNSUPPORTED, USE_XCODE, files, overrides, settings};
+use super::{UNSUPPORTED, USE_XCODE, artifact_bundle, files, overrides, settings};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::digest::Digest;
 use crate::base::path::FilePath;
@@ -16,7 +16,7 @@ use crate::graph::{
 use crate::manifest::ExternalSpec;
 use crate::scan::{Scan, read_binary};
 use crate::swiftpm::installed::RUN_INSTALL;
-use crate::swiftpm::manifest::{Manifest, PluginUsage, TargetKind};
+use crate::swiftpm::manifest::{Manifest, TargetKind};
 
 /// Libraries, by their names in pkg-config, that need no flags with Apple's SDKs.
 const IN_EVERY_SDK: [&str; 7] = ["bzip2", "expat", "libcurl", "libedit", "ncurses", "sqlite3", "zlib"];
@@ -108,9 +108,7 @@ impl Drafter<'_> {
         for name in settings::apply(self.catalog, key, &root, self.configurations, &mut target) {
             warn(format!("has the setting '{name}', which forge does not know"), USE_XCODE);
         }
-        for PluginUsage::Plugin(name, _) in declared.plugin_usages.iter().flatten() {
-            warn(format!("uses the build plugin '{name}', which forge does not run"), USE_XCODE);
-        }
+
         settings::set_entry_point(self.scan, key, declared, &mut target);
         if let Some(name) = declared.pkg_config.as_deref()
             && !IN_EVERY_SDK.contains(&name)
@@ -148,6 +146,12 @@ impl Drafter<'_> {
         diagnostics: &mut Diagnostics,
     ) -> Result<Option<Binary>, Diagnostic> {
         let path = self.artifact(key)?;
+        // A product may offer a tool beside its libraries.
+        if path.extension() == "artifactbundle"
+            && artifact_bundle::has_only_executables(self.scan.root(), &path)
+        {
+            return Ok(None);
+        }
         if path.extension() != "xcframework" {
             let message =
                 format!("{} is no xcframework, so forge does not link it", self.catalog.describe(key));
@@ -170,7 +174,7 @@ impl Drafter<'_> {
         Ok(())
     }
 
-    fn artifact(&self, key: Key) -> Result<FilePath, Diagnostic> {
+    pub fn artifact(&self, key: Key) -> Result<FilePath, Diagnostic> {
         let (package, declared) = (&self.catalog.packages[key.package].resolved, self.catalog.target(key));
         let in_place = declared.path.as_ref().filter(|path| !path.ends_with(".zip"));
         let path = match (in_place, package.artifacts.get(&declared.name)) {

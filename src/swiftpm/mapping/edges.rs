@@ -22,7 +22,7 @@ pub fn add(
         let used = &usage[&key];
         for dependency in &used.targets {
             if let Some(&to) = nodes.get(&dependency.on) {
-                let origin = places.dependency(key, dependency.named);
+                let origin = places.dependency(key, &dependency.named);
                 connect(graph, from, Edge { platforms: dependency.condition, origin, ..Edge::to(to) });
             }
         }

@@ -1,10 +1,14 @@
 //! The files of one package target, sorted into sources, resources and headers as SwiftPM does.
 
+use std::collections::BTreeSet;
+
 use super::headers;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
-use crate::graph::{CopyFiles, Destination, Header, ModuleMap, Resource, Source, Target, Visibility};
+use crate::graph::{
+    CopyFiles, Destination, FileRole, Header, ModuleMap, Resource, Source, Target, Visibility,
+};
 use crate::scan::{Entry, EntryKind, Scan, model_versions};
 use crate::swiftpm::installed::{Package, is_manifest};
 use crate::swiftpm::manifest::{PackageTarget, ResourceRule, TargetKind};
@@ -86,6 +90,23 @@ pub fn folder(scan: &Scan, package: &Package, declared: &PackageTarget) -> Resul
         }
     }
     Err(Diagnostic::error(format!("the folder '{}' does not exist", candidates[0])))
+}
+
+/// The files in a target's folder that are neither excluded nor any part of it, such as a generator's input.
+pub fn unhandled(
+    scan: &Scan,
+    root: &FilePath,
+    excluded: &[String],
+    target: &Target,
+) -> Result<Vec<FilePath>, Diagnostic> {
+    let mut claimed = entries(scan, root, excluded)?;
+    claimed.extend(target.resources.iter().filter(|it| it.folder).map(|it| it.path.clone()));
+    let known: BTreeSet<&FilePath> =
+        target.files().iter().filter(|file| file.role != FileRole::HashInput).map(|file| file.path).collect();
+    let found = scan.below(root)?.into_iter().map(|entry| entry.path);
+    Ok(found
+        .filter(|path| !known.contains(path) && !within(&claimed, path) && !is_manifest(path.name()))
+        .collect())
 }
 
 fn classify(

@@ -123,7 +123,7 @@ fn share_between_images(graph: &mut Graph, undecided: &NodeSet) {
         // A framework that nothing uses stands for the app that will.
         processes[id] = if loaded.is_empty() { Bits::only(id) } else { loaded };
         let is_unit_test = graph[id].product() == Some(Product::UnitTests);
-        for edge in graph[id].dependencies.iter().filter(|edge| edge.link != Link::None) {
+        for edge in graph[id].dependencies.iter().filter(|edge| edge.link.is_linked()) {
             let is_host = is_unit_test && graph[edge.to].product().is_some_and(Product::is_app);
             if is_host || matches!(Role::of(graph, edge.to), Role::Static { .. } | Role::Dynamic { .. }) {
                 linkers[edge.to].programs.add_all(&passed_on.programs);

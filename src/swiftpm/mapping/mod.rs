@@ -1,5 +1,6 @@
 //! From manifests to nodes: find what is used, draft each target, name them, then connect them.
 
+mod artifact_bundle;
 mod bundles;
 mod catalog;
 mod dependents;
@@ -15,6 +16,7 @@ mod names;
 mod nodes;
 mod overrides;
 mod places;
+mod plugins;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -27,6 +29,7 @@ use rayon::prelude::*;
 
 use self::catalog::{Catalog, Key, Referent};
 use self::draft::{Draft, Drafter};
+use super::plugins::Plugins;
 
 use self::places::Places;
 use self::usage::{Demand, Reach, Usage};
@@ -51,9 +54,9 @@ pub fn add(
     packages: &[Package],
     requests: &[Request],
     diagnostics: &mut Diagnostics,
-) {
+) -> Plugins {
     let with_tests = spec.and_then(|spec| spec.local_tests).unwrap_or(true);
-    let catalog = Catalog::new(packages);
+    let catalog = Catalog::new(packages, spec.map_or(&[], |spec| &spec.allow_plugins));
     let places = Places::new(&catalog, &graph.root);
     let (requests, demands): (Vec<&Request>, Vec<Demand>) = (requests.iter())
         .filter_map(|request| Some((request, demand(graph, &catalog, request, diagnostics)?)))
@@ -81,6 +84,8 @@ pub fn add(
     }
     images::arrange(graph, &catalog, &usage, &added.nodes, &undecided);
     nodes::link_whole(graph, &added.nodes);
+    let own = requests.iter().zip(&demands).map(|(request, demand)| (request.consumer, demand));
+    let plugins = plugins::apply(graph, &drafter, &usage, &added.nodes, own, diagnostics);
     bundles::name_all(graph, &catalog, &added.nodes);
     dependents::pass_on_linker_flags(graph, &catalog, &added.nodes);
     dependents::expose_testing_frameworks(graph);
@@ -89,6 +94,7 @@ pub fn add(
         let names: Vec<&str> = added.nodes.values().map(|&id| graph[id].name.as_str()).collect();
         overrides::check(spec, &catalog, &names, diagnostics);
     }
+    plugins
 }
 
 fn demand<'a>(
@@ -99,21 +105,20 @@ fn demand<'a>(
 ) -> Option<Demand<'a>> {
     let at = &request.product.at;
     let referent = diagnostics.ok(catalog.external(&request.product))?;
-    let has = |kind| catalog.targets_of(referent).iter().any(|&key| catalog.target(key).kind == kind);
-    if let Referent::Product(_, product) = referent
-        && (product.is_plugin() || (product.is_executable() && !has(TargetKind::Executable)))
-    {
-        let problem = if product.is_plugin() {
-            "a plugin, which forge does not run"
-        } else {
-            "an executable without an `.executableTarget`, which forge does not build"
-        };
-        diagnostics.push(
-            Diagnostic::warning(format!("'{}' is {problem}", product.name))
-                .at(at)
-                .help(USE_XCODE)
-                .code(UNSUPPORTED),
-        );
+    let targets: Vec<_> = catalog.targets_of(referent).into_iter().map(|key| catalog.target(key)).collect();
+    let has = |kind| targets.iter().any(|target| target.kind == kind);
+    let problem = match referent {
+        _ if has(TargetKind::Plugin) && !targets.iter().any(|it| it.is_build_plugin()) => {
+            Some("a command plugin, which takes no part in a build")
+        }
+        Referent::Product(_, product) if product.is_executable() && !has(TargetKind::Executable) => {
+            Some("an executable without an `.executableTarget`, which forge does not build")
+        }
+        _ => None,
+    };
+    if let Some(problem) = problem {
+        let warning = Diagnostic::warning(format!("'{}' is {problem}", request.product.value));
+        diagnostics.push(warning.at(at).help(USE_XCODE).code(UNSUPPORTED));
         return None;
     }
     let consumer = graph[request.consumer].target()?;

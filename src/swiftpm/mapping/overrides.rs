@@ -1,8 +1,8 @@
 //! What `[external]` changes about the packages.
 
-use super::catalog::{Catalog, Key};
+use super::catalog::{Catalog, Key, answers_to};
 use super::usage::Use;
-use crate::base::diagnostic::{Diagnostic, Diagnostics};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Located};
 use crate::graph::{Product, SettingsStack, Target, overlay};
 use crate::manifest::ExternalSpec;
 use crate::swiftpm::manifest::PackageTarget;
@@ -70,6 +70,14 @@ pub fn check(spec: &ExternalSpec, catalog: &Catalog, qualified: &[&str], diagnos
             let message = format!("a package's library cannot be built as '{}'", product.value.name());
             let help = "use static-framework, framework, static-library or dynamic-library";
             diagnostics.push(Diagnostic::error(message).at(&product.at).help(help));
+        }
+    }
+    for Located { value: identity, at } in &spec.allow_plugins {
+        if !catalog.packages.iter().any(|package| answers_to(package, identity)) {
+            let warning = Diagnostic::warning(format!("no installed package has the identity '{identity}'"));
+            let known = catalog.packages.iter().map(|package| package.resolved.identity.as_str());
+            let help = "an identity is the last part of the package's URL, without `.git`";
+            diagnostics.push(warning.at(at).help(help).suggest(identity, known));
         }
     }
     let manifests = || catalog.packages.iter().map(|package| &package.manifest);

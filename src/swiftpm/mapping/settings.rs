@@ -21,7 +21,7 @@ const DEFINITIONS: &str = "GCC_PREPROCESSOR_DEFINITIONS";
 /// What makes Xcode treat a project's code as it would treat a package's.
 pub fn of_project(package: &Package) -> Settings {
     let Package { manifest, resolved } = package;
-    let language = language_version(manifest);
+    let language = language_version(manifest, resolved.swift_version);
     let quiet = resolved.pin.as_ref().map(|_| "YES");
     let localized = manifest.default_localization.as_ref().map(|_| "YES");
     // What `#if canImport(Kit, _version: 2)` asks for.
@@ -53,10 +53,11 @@ pub fn of_project(package: &Package) -> Settings {
 }
 
 /// The highest declared mode that the toolchain has, else the one of the tools version.
-fn language_version(manifest: &Manifest) -> String {
+fn language_version(manifest: &Manifest, toolchain: Option<[u32; 3]>) -> String {
     let tools = manifest.tools();
     let declared = || manifest.swift_language_versions.iter().flatten();
-    let toolchain = tools.max([6, 0, 0]);
+    // Another tool's install does not record it. Apple accepts apps only from Swift 6 and later.
+    let toolchain = toolchain.unwrap_or([6, 0, 0]).max(tools);
     let highest = declared().filter(|it| version(it) <= toolchain).max_by_key(|it| version(it));
     let implied = match (tools[0], tools[1]) {
         (6.., _) => "6",

@@ -39,18 +39,20 @@ pub struct Use<'a> {
     pub at: Location,
     /// The used products of its own package that it is part of.
     pub products: Vec<&'a PackageProduct>,
-    pub targets: Vec<Dependency<'a>>,
+    pub targets: Vec<Dependency>,
+    /// The build plugins that apply to it, in order, whether they may run or not.
+    pub plugins: Vec<Key>,
     /// The dependencies that no installed package has.
-    pub unresolved: Vec<&'a str>,
+    pub unresolved: Vec<String>,
     /// Each with the product that it supplies.
     pub prebuilts: Vec<(&'a Prebuilt, &'a str)>,
 }
 
-pub struct Dependency<'a> {
+pub struct Dependency {
     pub on: Key,
     pub condition: PlatformSet,
     /// The target or product that the manifest names.
-    pub named: &'a str,
+    pub named: String,
 }
 
 pub type Usage<'a> = BTreeMap<Key, Use<'a>>;
@@ -114,6 +116,15 @@ impl<'a, 'c> Walk<'a, 'c> {
             self.products.insert((package, &product.name), product);
         }
         let mut keys = self.catalog.targets_of(referent);
+        for &key in &keys {
+            if self.catalog.target(key).is_build_plugin() && self.catalog.may_run_plugins(key.package) {
+                for tool in self.catalog.tools_of(key).into_iter().filter_map(|(_, tool)| tool) {
+                    if self.catalog.target(tool).kind == TargetKind::Executable {
+                        self.enter(Referent::Target(tool), Reach::HOST, at);
+                    }
+                }
+            }
+        }
         keys.retain(|&key| !matches!(self.catalog.target(key).kind, TargetKind::Plugin | TargetKind::Other));
         for &key in &keys {
             let reach = match self.catalog.target(key).kind {
@@ -127,6 +138,7 @@ impl<'a, 'c> Walk<'a, 'c> {
                 at: at.clone(),
                 products: Vec::new(),
                 targets: Vec::new(),
+                plugins: Vec::new(),
                 unresolved: Vec::new(),
                 prebuilts: Vec::new(),
             });
@@ -146,29 +158,40 @@ impl<'a, 'c> Walk<'a, 'c> {
         let catalog = self.catalog;
         let (reach, at) = (self.usage[&key].reach, self.usage[&key].at.clone());
         let (mut targets, mut prebuilts, mut unresolved) = (Vec::new(), Vec::new(), Vec::new());
-        for dependency in &catalog.target(key).dependencies {
+        let mut plugins = Vec::new();
+        for dependency in catalog.target(key).dependencies_and_plugins() {
             let (named, condition) =
                 (dependency.name(), catalog.platforms(key.package, dependency.condition()));
             let reach = Reach { platforms: reach.platforms & condition, ..reach };
             if reach.platforms.is_empty() {
                 continue;
             }
-            match catalog.resolve(key.package, dependency) {
-                None => unresolved.push(named),
+            match catalog.resolve(key.package, &dependency) {
+                None => unresolved.push(named.to_owned()),
                 Some(Referent::Product(package, product)) if self.swapped.contains(&package) => {
                     let prebuilt = supplier(&catalog.packages[package].resolved.prebuilts, &product.name);
                     prebuilts.extend(prebuilt.map(|prebuilt| (prebuilt, product.name.as_str())));
                 }
                 Some(found) => {
+                    for plugin in catalog.targets_of(found) {
+                        if catalog.target(plugin).is_build_plugin() && !plugins.contains(&plugin) {
+                            plugins.push(plugin);
+                        }
+                    }
                     for referent in self.built_for(key, found) {
                         let entered = self.enter(referent, reach, &at);
-                        targets.extend(entered.into_iter().map(|on| Dependency { on, condition, named }));
+                        targets.extend(entered.into_iter().map(|on| Dependency {
+                            on,
+                            condition,
+                            named: named.to_owned(),
+                        }));
                     }
                 }
             }
         }
         self.usage.entry(key).and_modify(|used| {
-            (used.targets, used.prebuilts, used.unresolved) = (targets, prebuilts, unresolved);
+            (used.targets, used.prebuilts) = (targets, prebuilts);
+            (used.plugins, used.unresolved) = (plugins, unresolved);
         });
     }
 

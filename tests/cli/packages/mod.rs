@@ -8,6 +8,7 @@ mod install_declared;
 mod install_imported;
 mod linking;
 mod local;
+mod plugins;
 mod scratch;
 
 use serde_json::{Value, json};

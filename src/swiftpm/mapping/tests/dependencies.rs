@@ -213,7 +213,7 @@ fn says_what_it_cannot_do() {
                 by_name("Archive"),
                 by_name("Lost"),
             ],
-            "pluginUsages": [{ "plugin": ["Lint", null] }],
+            "pluginUsages": [{ "plugin": ["Check", null] }],
             "settings": [
                 setting("swift", "novelty", json!(1), Value::Null),
 
@@ -226,32 +226,36 @@ fn says_what_it_cannot_do() {
         target("Tool", json!({ "type": "binary", "path": "Tool.artifactbundle" })),
         target("Archive", json!({ "type": "binary" })),
         target("Lost", json!({})),
+        target("Check", json!({ "type": "plugin", "pluginCapability": { "buildTool": null } })),
+        target("Lint", json!({ "type": "plugin", "pluginCapability": { "command": [] } })),
     ];
     let products = [
         library("Kit", "automatic", &["Kit"]),
-        json!({ "name": "Lint", "targets": [], "type": { "plugin": null } }),
+        json!({ "name": "Lint", "targets": ["Lint"], "type": { "plugin": null } }),
     ];
     let files = ["Sources/Kit/a.swift", "Sources/Zlib/module.modulemap", "Tool.artifactbundle/info.json"];
     world.package("swift-kit", json!({ "products": products, "targets": targets }), &files);
     world.consumer("App", IOS, &["Kit", "Lint", "Kti", "swift-kit", "other/Kit", "Unheard"]);
     world.map("[external]\nproduct = 'app'\nproducts.Kot = 'framework'\ntarget-settings.Nothing = {}");
-    assert_snapshot!(world.messages(), @r"
-    Warning: 'Lint' is a plugin, which forge does not run (to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
+    assert_snapshot!(world.messages(), @r#"
+    Warning: 'Lint' is a command plugin, which takes no part in a build (to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
     Error: no installed package has a product named 'Kti' (did you mean 'Kit'?)
     Error: no installed package has a product named 'swift-kit' (the libraries of the package 'swift-kit': Kit)
     Error: no installed package has a product named 'other/Kit' (did you mean 'swift-kit/Kit'?)
     Error: no installed package has a product named 'Unheard' (add its package to Package.swift, then run `forge install`)
     Error: the target 'Kit' of the package 'swift-kit' depends on 'Gone', which no installed package has (run `forge install`)
     Warning: the target 'Kit' of the package 'swift-kit' has the setting 'novelty', which forge does not know (to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
-    Warning: the target 'Kit' of the package 'swift-kit' uses the build plugin 'Lint', which forge does not run (to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
     Warning: the target 'Zlib' of the package 'swift-kit' asks pkg-config for 'zlib-ng', which forge does not run (if the SDK lacks the library, give its paths in the settings of the targets that use it
     an [external.target-settings.Zlib] table, even an empty one, ends this warning
     to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
     Warning: the target 'Tool' of the package 'swift-kit' is no xcframework, so forge does not link it (to have Xcode build the package, declare it in [packages] and use `{ package = … }`)
     Error: cannot load the target 'Archive' of the package 'swift-kit': its archive is not unpacked (run `forge install`)
     Error: cannot load the target 'Lost' of the package 'swift-kit': the folder 'swift-kit/Sources/Lost' does not exist (delete the package's checkout, then run `forge install`)
+    Warning: 'Kit' uses the build plugin 'Check', which is not allowed to run (it is code from the package 'swift-kit', and would run with your rights
+    if you trust it, add "swift-kit" to `allow-plugins` under [external]
+    until then, whatever it would generate is missing from the build)
     Error: a package's library cannot be built as 'app' (use static-framework, framework, static-library or dynamic-library)
     Warning: no installed package has a target or product named 'Kot' (did you mean 'Kit'?)
     Warning: no installed package has a target named 'Nothing' (remove the entry)
-    ");
+    "#);
 }
