@@ -7,6 +7,8 @@ use super::files::Files;
 use super::manifests::Manifest;
 use super::package_state::PackageStates;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
+use crate::base::path::FilePath;
+use crate::base::pins;
 
 use crate::graph::{
     Graph, PackageProduct, PackageProductKind, Requirement, XcodePackage, XcodePackageSource,
