@@ -47,6 +47,8 @@ pub fn is_opaque_folder(name: &str) -> bool {
             | "mlmodelc"
             | "mlpackage"
             | "icon"
+            | "iconset"
+            | "help"
             | "nib"
             | "atlas"
             | "rtfd"

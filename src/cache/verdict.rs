@@ -59,6 +59,8 @@ pub enum Reason {
     EmbedsCode,
     /// It is a bundle, and no one build of it serves all its destinations.
     PerPlatform,
+    /// It is built with something that forge does not manage, such as pods.
+    Unmanaged,
     /// A phase writes outside its product.
     WritesOutside,
     /// This target has it built first without linking it, and may look for it in the products folder.
@@ -93,6 +95,7 @@ impl Reason {
             Self::EmbedsCode => "embeds-code",
             Self::BesideTool(_) => "beside-tool",
             Self::PerPlatform => "per-platform-bundle",
+            Self::Unmanaged => "unmanaged-input",
             Self::WritesOutside => "writes-outside-product",
             Self::BuiltFirst(_) => "built-first",
             Self::Mergeable => "mergeable",
@@ -111,6 +114,7 @@ impl Reason {
                 _ => "it has no code to cache".to_owned(),
             },
             Self::Focused => "it is focused".to_owned(),
+            Self::Unmanaged => graph.unmanaged_input(id).unwrap_or_default(),
             Self::Excepted => format!("the profile '{profile}' excepts it"),
             Self::NotInProfile => format!("the profile '{profile}' does not allow it"),
             Self::Miss => "it is not in the cache".to_owned(),
@@ -320,6 +324,7 @@ fn on_its_own(graph: &Graph, id: NodeId, policy: &Policy) -> Verdict {
         _ if !is_empty && !node.is_cacheable() => Verdict::Source(Reason::NotCacheable),
         Permission::Excepted => Verdict::Source(Reason::Excepted),
         Permission::NotAllowed => Verdict::Source(Reason::NotInProfile),
+        _ if graph.unmanaged_input(id).is_some() => Verdict::Source(Reason::Unmanaged),
         _ if node.target().is_some_and(|target| cacheability::writes_outside(graph, id, target)) => {
             Verdict::Source(Reason::WritesOutside)
         }

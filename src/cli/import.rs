@@ -10,15 +10,15 @@ use crate::ops::start::{Converted, import};
 
 const EXAMPLES: &str = "\
 Examples:
-  forge import                          Convert this folder's project.yml, or its only .xcodeproj
+  forge import                          Convert this folder's project.yml, its workspace or its project
   forge import ios/Shop.xcodeproj       Write ios/forge.toml
   forge import project.yml --stdout     Print the manifest, and write nothing";
 
-/// Convert an Xcode project or an XcodeGen spec into forge.toml
+/// Convert an Xcode project, a workspace or an XcodeGen spec into forge.toml
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An .xcodeproj, an XcodeGen spec, or a folder with one, relative to --path; forge.toml is written beside it
+    /// An .xcodeproj, an .xcworkspace, an XcodeGen spec, or a folder with one, relative to --path; forge.toml is written beside it
     #[arg(default_value = ".", hide_default_value = true, value_hint = clap::ValueHint::AnyPath)]
     source: Utf8PathBuf,
     /// Print the manifest instead of writing it; packages stay with Xcode
@@ -38,6 +38,9 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
     }
     if args.stdout {
         ui::data(&imported.manifest)?;
+        for (folder, text) in &imported.members {
+            ui::data(&format!("\n# {folder}/forge.toml\n\n{text}"))?;
+        }
     }
     if !imported.notes.is_empty() {
         ui::report(&Diagnostic::warning(format!(
@@ -47,6 +50,9 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
         for note in &imported.notes {
             ui::detail(format_args!("  - {note}"));
         }
+    }
+    if imported.problems.has_errors() && !args.stdout {
+        ui::say(format_args!("Wrote {destination}, but it does not generate until this is mended:"));
     }
     ui::report_all(&imported.problems)?;
     if !args.stdout {

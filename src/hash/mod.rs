@@ -7,6 +7,7 @@ mod files;
 mod implicit;
 mod memo;
 mod nodes;
+mod overrides;
 mod record;
 mod references;
 mod scripts;
@@ -84,6 +85,7 @@ impl Hashes {
         let mut incomplete = NodeSet::empty(graph);
         for &id in order {
             if self.unknown_paths[id].is_some()
+                || graph.unmanaged_input(id).is_some()
                 || graph[id].dependencies.iter().any(|edge| incomplete.contains(edge.to))
             {
                 incomplete.insert(id);

@@ -43,7 +43,8 @@ pub fn own(context: &HashContext, id: NodeId) -> Result<Own, Diagnostic> {
         NodeKind::Foreign(build) => recorder.foreign_build(build),
         NodeKind::Prebuilt(binary) => recorder.prebuilt(binary),
         NodeKind::Package(product) => recorder.package_product(product),
-        NodeKind::Sdk => Ok(()),
+        // What uses an unmanaged node is never cached.
+        NodeKind::Sdk | NodeKind::Unmanaged(_) => Ok(()),
     };
     recorded.map_err(|error| {
         if error.labels.is_empty() { error.label(origin, "needed to hash this") } else { error }
@@ -77,6 +78,8 @@ pub fn project(context: &HashContext, project: &Project) -> Block {
         folder,
         output: _,
         settings,
+        xcode_defaults,
+        default_configuration: _,
         development_region,
         known_regions,
         additional_files: _,
@@ -94,6 +97,9 @@ pub fn project(context: &HashContext, project: &Project) -> Block {
     }
     if let Some(PackageOrigin { identity, pin }) = package {
         recorder.record.text("package", identity, pin.as_deref().unwrap_or("local"));
+    }
+    for name in xcode_defaults {
+        recorder.record.flag("left to Xcode by the project", name, true);
     }
     recorder.settings("project setting", "project xcconfig", settings);
     recorder.record.finish()

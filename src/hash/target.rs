@@ -40,6 +40,7 @@ impl Recorder<'_> {
             resource_owner: _,
             additional_files: _,
             hash_inputs,
+            overrides,
             // Follows from the rest and from the cache version.
             mapped: _,
         } = target;
@@ -53,6 +54,7 @@ impl Recorder<'_> {
         }
         self.record.include(&self.context.projects[*project]);
         self.settings("setting", "xcconfig", settings);
+        super::overrides::record(&mut self.record, self.context.graph, overrides);
 
         self.sources(id, sources)?;
         self.headers(headers)?;
@@ -168,7 +170,17 @@ impl Recorder<'_> {
     }
 
     fn copy_files(&mut self, id: NodeId, index: usize, phase: &CopyFiles) -> Recorded {
-        let CopyFiles { name, when, destination, subpath, files, products, code_sign, install_only } = phase;
+        let CopyFiles {
+            name,
+            when,
+            destination,
+            subpath,
+            files,
+            products,
+            code_sign,
+            remove_headers,
+            install_only,
+        } = phase;
         let section = &format!("copy phase {}", index + 1);
         self.record.optional(section, "when", if *when == When::AfterResources { "" } else { when.name() });
         // The name matters only where it places a script.
@@ -179,6 +191,7 @@ impl Recorder<'_> {
         self.record.text(section, "destination", destination.name());
         self.record.optional(section, "subpath", subpath);
         self.record.flag(section, "code sign", *code_sign);
+        self.record.flag(section, "remove headers", *remove_headers);
         self.record.flag(section, "install only", *install_only);
         for id in products.iter() {
             self.record.text(section, "product", &self.context.graph[*id].name);

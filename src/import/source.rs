@@ -2,6 +2,7 @@
 
 use camino::{Utf8Path, Utf8PathBuf};
 
+use super::workspace::contents;
 use crate::base::diagnostic::{Diagnostic, short_list};
 use crate::base::path::FilePath;
 use crate::effects::is_backup;
@@ -10,9 +11,6 @@ use crate::scan::Scan;
 const SPECS: [&str; 2] = ["project.yml", "project.yaml"];
 const TUIST_MANIFESTS: [&str; 3] = ["Project.swift", "Workspace.swift", "Tuist.swift"];
 
-const JOIN_PROJECTS: &str = "import each of its projects, from a folder of its own\n\
-    then change [workspace] to [project] in all manifests but the topmost, and list their folders in its members";
-
 pub struct Source {
     /// Where the manifest belongs, so that `$(SRCROOT)` keeps its meaning.
     pub folder: Utf8PathBuf,
@@ -20,33 +18,44 @@ pub struct Source {
 }
 
 impl Source {
-    /// `given` is a project, a spec or a folder with one, relative to `start`.
+    /// `given` is a project, a workspace, a spec or a folder with one, relative to `start`.
     pub fn find(start: &Utf8Path, given: &Utf8Path) -> Result<Self, Diagnostic> {
         let unreadable = |error| Diagnostic::error(format!("cannot open '{given}': {error}"));
         let mut path = start.join(given).canonicalize_utf8().map_err(unreadable)?;
-        if path.ends_with("project.pbxproj") {
-            path.pop();
+        for inner in ["project.pbxproj", "contents.xcworkspacedata", "project.xcworkspace"] {
+            if path.ends_with(inner) {
+                path.pop();
+            }
         }
         match (path.extension(), path.parent(), path.file_name()) {
-            (Some("xcodeproj" | "yml" | "yaml" | "json"), Some(folder), Some(name)) => {
+            (Some("xcodeproj" | "xcworkspace" | "yml" | "yaml" | "json"), Some(folder), Some(name)) => {
                 Ok(Self { folder: folder.to_owned(), name: FilePath::new(name) })
             }
-            (Some("xcworkspace"), ..) => {
-                Err(Diagnostic::error(format!("'{given}' is a workspace, not a project")).help(JOIN_PROJECTS))
-            }
+
             _ if path.is_dir() => Self::within(path),
             (.., Some(name)) if TUIST_MANIFESTS.contains(&name) => Err(from_tuist(name)),
-            _ => Err(Diagnostic::error(format!("'{given}' is neither an .xcodeproj nor an XcodeGen spec"))),
+            _ => Err(Diagnostic::error(format!(
+                "'{given}' is not an .xcodeproj, an .xcworkspace or an XcodeGen spec"
+            ))),
         }
     }
 
-    /// A spec is preferred to the project that was generated from it.
+    /// A spec is preferred to the project that was generated from it, and a workspace to its projects.
     fn within(folder: Utf8PathBuf) -> Result<Self, Diagnostic> {
-        let listing = Scan::new(&folder).list(&FilePath::root()).map_err(|error| error.diagnostic(None))?;
+        let scan = Scan::new(&folder);
+        let listing = scan.list(&FilePath::root()).map_err(|error| error.diagnostic(None))?;
         let names = || listing.iter().map(|entry| &entry.path);
         let spec = names().find(|name| SPECS.contains(&name.as_str()));
-        let projects: Vec<&FilePath> =
-            names().filter(|name| name.extension() == "xcodeproj" && !is_backup(name)).collect();
+        let bundles = |kind| names().filter(move |name| name.extension() == kind && !is_backup(name));
+        let mut projects: Vec<&FilePath> = bundles("xcodeproj").collect();
+        let holds_projects = |name: &&FilePath| {
+            let listed = contents(&scan, name).unwrap_or_default();
+            listed.iter().any(|it| it.extension() == "xcodeproj")
+                && projects.iter().all(|it| listed.contains(it))
+        };
+        if let [only] = bundles("xcworkspace").filter(holds_projects).collect::<Vec<_>>()[..] {
+            projects = vec![only];
+        }
         let tuist = names().find(|name| TUIST_MANIFESTS.contains(&name.as_str()));
         if let Some(name) = tuist.filter(|_| spec.is_none() && projects.is_empty()) {
             return Err(from_tuist(name.as_str()));

@@ -1,8 +1,10 @@
 //! What a level of settings assigns, its xcconfig included.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+use camino::Utf8Path;
 
 use super::description::Level;
 use crate::base::diagnostic::Diagnostic;
@@ -12,27 +14,39 @@ use crate::graph::XcConfig;
 use crate::load::read_xcconfig;
 use crate::scan::Scan;
 
-pub struct Xcconfigs<'a> {
-    scan: &'a Scan,
+/// One project's folder, and the xcconfigs that have been read from it.
+pub struct Xcconfigs {
+    pub scan: Scan,
     known: RefCell<BTreeMap<FilePath, Result<Arc<XcConfig>, Diagnostic>>>,
+    absent: RefCell<BTreeSet<FilePath>>,
 }
 
-impl<'a> Xcconfigs<'a> {
-    pub fn new(scan: &'a Scan) -> Self {
-        Self { scan, known: RefCell::default() }
+impl Xcconfigs {
+    pub fn new(folder: &Utf8Path) -> Self {
+        Self { scan: Scan::new(folder), known: RefCell::default(), absent: RefCell::default() }
+    }
+
+    /// The files and includes that were not on disk.
+    pub fn absent(&self) -> BTreeSet<FilePath> {
+        self.absent.borrow().clone()
     }
 
     pub fn read(&self, path: &FilePath) -> Result<Arc<XcConfig>, Diagnostic> {
         let mut known = self.known.borrow_mut();
-        known.entry(path.clone()).or_insert_with(|| read_xcconfig(self.scan, &FilePath::root(), path)).clone()
+        let may_be_missing = |path: &FilePath| {
+            self.absent.borrow_mut().insert(path.clone());
+            true
+        };
+        let read = || read_xcconfig(&self.scan, &FilePath::root(), path, &may_be_missing);
+        known.entry(path.clone()).or_insert_with(read).clone()
     }
 
-    /// A file that cannot be read counts as none here; the check of the disk reports it.
     /// Lays a level's xcconfig and then its settings over `levels`.
     pub fn add_level<'l>(&self, levels: Levels<'l>, level: &'l Level) -> Levels<'l> {
         levels.with_file(self.of(level)).with_table(&level.settings)
     }
 
+    /// A file that cannot be read counts as none here; completing the configurations reports it.
     pub fn of(&self, level: &Level) -> Option<Arc<XcConfig>> {
         self.read(level.xcconfig.as_ref()?).ok()
     }

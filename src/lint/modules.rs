@@ -19,6 +19,13 @@ pub fn of(graph: &Graph, id: NodeId) -> Vec<String> {
         NodeKind::Sdk => node.name.strip_suffix(".framework").map(str::to_owned).into_iter().collect(),
         NodeKind::Package(product) if product.kind == PackageProductKind::Plugin => Vec::new(),
         NodeKind::Package(_) => vec![node.name.clone()],
+        NodeKind::Unmanaged(_) => node
+            .name
+            .strip_suffix("framework")
+            .and_then(|it| it.split('.').next())
+            .map(str::to_owned)
+            .into_iter()
+            .collect(),
     };
     modules.sort_unstable();
     modules.dedup();
@@ -29,7 +36,7 @@ pub fn of(graph: &Graph, id: NodeId) -> Vec<String> {
 /// but is depended on for other reasons.
 pub fn is_library(node: &Node) -> bool {
     let links = |product: Product| product.is_static() || product.is_dynamic();
-    !matches!(node.kind, NodeKind::Sdk) && node.product().is_none_or(links)
+    !matches!(node.kind, NodeKind::Sdk | NodeKind::Unmanaged(_)) && node.product().is_none_or(links)
 }
 
 /// The folders in which dependents find the node's headers.

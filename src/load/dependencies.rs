@@ -6,7 +6,7 @@ use super::binaries::BinarySpec;
 use super::files::Files;
 use super::names::Names;
 use super::packages::Packages;
-use super::{condition, exactly_one};
+use super::{condition, exactly_one, overrides};
 use crate::base::diagnostic::{Diagnostic, Located};
 use crate::graph::{CXX_LIBRARY, Edge, Graph, Link, Node, NodeId, NodeKind, PackageProductKind, Product};
 use crate::manifest::{DependencySpec, TargetSpec, Text};
@@ -76,6 +76,8 @@ impl<'a> Linker<'a> {
             framework,
             library,
             sdk,
+            built,
+            embed,
             public_headers,
             swift_module_map,
             kind,
@@ -91,6 +93,7 @@ impl<'a> Linker<'a> {
             ("framework", framework),
             ("library", library),
             ("sdk", sdk),
+            ("built", built),
         ];
         let (key, text) = files.diagnostics.ok(exactly_one(keys, &dependency.at))?;
         let (public_headers, module_map) = (public_headers.as_ref(), swift_module_map.as_ref());
@@ -120,8 +123,28 @@ impl<'a> Linker<'a> {
                 files.diagnostics.ok(self.package(graph, text, kind))?
             }
             "sdk" => self.sdk(graph, files.diagnostics.ok(sdk_name(text))?),
-            _ => self.prebuilt(graph, &BinarySpec { key, path: text, public_headers, module_map }, files)?,
+            _ => match overrides::unmanaged(graph, key, text, files) {
+                Some((name, kind)) => {
+                    let known = self.shared.entry((
+                        key,
+                        if key == "built" { name.clone() } else { files.path(text).to_string() },
+                    ));
+                    *known.or_insert_with(|| graph.add(Node::new(name, kind)))
+                }
+                None => {
+                    self.prebuilt(graph, &BinarySpec { key, path: text, public_headers, module_map }, files)?
+                }
+            },
         };
+        if let Some(embed) = embed {
+            overrides::embed(
+                graph,
+                consumer,
+                crate::graph::Use { node: to, platforms, weak: false },
+                embed,
+                files,
+            );
+        }
         Some(Edge { to, platforms, link, origin: Some(dependency.at.clone()) })
     }
 

@@ -3,12 +3,14 @@
 mod binaries;
 mod conventions;
 mod dependencies;
+mod drafts;
 mod files;
 mod folders;
 mod manifests;
 mod members;
 mod named_files;
 mod names;
+mod overrides;
 mod owned;
 mod package_state;
 mod packages;
@@ -24,6 +26,7 @@ mod xcconfig;
 use rayon::prelude::*;
 
 use self::dependencies::Linker;
+pub use self::drafts::load_drafts;
 use self::files::Files;
 use self::manifests::Manifest;
 pub use self::manifests::{enclosing_workspace, find_root, root_manifest, unlisted_manifest};
@@ -53,7 +56,7 @@ pub struct Loaded {
 
 /// Reports all the problems it can find, by file and line. If there are errors, the graph may be incomplete.
 pub fn load(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
-    let loaded = assemble(scan, diagnostics);
+    let loaded = assemble(scan, manifests::read_all(scan, diagnostics), diagnostics);
     let place = |found: &Diagnostic| {
         found.labels.first().map(|label| (label.at.file.name.clone(), label.at.span.start))
     };
@@ -61,14 +64,15 @@ pub fn load(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
     loaded
 }
 
-fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
-    let mut manifests = manifests::read_all(scan, diagnostics)?;
+fn assemble(scan: &Scan, manifests: Option<Vec<Manifest>>, diagnostics: &mut Diagnostics) -> Option<Loaded> {
+    let mut manifests = manifests?;
     let misread = diagnostics.has_errors();
     let name = &manifests[0].document.workspace.as_ref()?.value.name;
     check_name("workspace", &name.value, &name.at, diagnostics);
 
     let mut graph = Graph::new(scan.root().to_owned(), name.value.clone());
-    let xcconfigs = XcConfigs::default();
+    projects::add_unmanaged(&mut graph, &manifests[0], scan, diagnostics);
+    let xcconfigs = XcConfigs::new(graph.optional_paths.clone());
     projects::add_configurations(&mut graph, &manifests, diagnostics);
     projects::add_projects(&mut graph, &manifests, scan, &xcconfigs, diagnostics);
     let packages = Packages::add_to(&mut graph, &manifests, scan, diagnostics);
@@ -88,6 +92,7 @@ fn assemble(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
         read_embedded_files(&mut graph, diagnostics);
     }
     schemes::add_schemes(&mut graph, &manifests, &specs, scan, &names, diagnostics);
+    projects::move_schemes_to_workspace(&mut graph, &manifests[0], diagnostics);
     binaries::warn_of_unshipped_resources(&graph, diagnostics);
     owned::refuse_owned_inputs(&graph, diagnostics);
     named_files::check(&graph, diagnostics);
@@ -127,7 +132,8 @@ fn add_targets<'m>(
         .par_iter()
         .map(|&(project, manifest, name, own)| {
             let mut found = Diagnostics::default();
-            let mut layers = Layers(vec![&manifests[0].document]);
+            let inherits = project == ProjectId::ROOT || manifest.document.inherits();
+            let mut layers = Layers(Vec::from_iter(inherits.then_some(&manifests[0].document)));
             layers.0.extend((project != ProjectId::ROOT).then_some(&manifest.document));
             let lowered = layers.apply(name, &own.value, &mut found).and_then(|spec| {
                 let declared = target::Declared { name, at: &own.at, project, spec: &spec };

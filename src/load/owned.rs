@@ -49,7 +49,7 @@ impl Check<'_> {
                 self.binary(&build.output);
             }
             NodeKind::Prebuilt(binary) => self.binary(binary),
-            NodeKind::Sdk | NodeKind::Package(_) => {}
+            NodeKind::Sdk | NodeKind::Package(_) | NodeKind::Unmanaged(_) => {}
         }
     }
 

@@ -116,6 +116,7 @@ pub fn copy_files(spec: &CopyFilesSpec, files: &mut Files) -> CopyFiles {
         files: file_specs,
         products: _,
         code_sign,
+        remove_headers,
         install_only,
     } = spec;
     let empty = CopyFiles::new(name.clone().unwrap_or_else(|| "Copy Files".into()), *destination);
@@ -124,6 +125,7 @@ pub fn copy_files(spec: &CopyFilesSpec, files: &mut Files) -> CopyFiles {
         subpath: subpath.clone().unwrap_or_default(),
         files: resources(file_specs, files, |_| true),
         code_sign: code_sign.unwrap_or(false),
+        remove_headers: remove_headers.unwrap_or(false),
         install_only: install_only.unwrap_or(false),
         ..empty
     }

@@ -55,6 +55,13 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
         additional_files,
         hash_inputs,
         bundle_accessor,
+        xcconfig,
+        // Read by `overrides::lower`.
+        xcode_defaults: _,
+        exact_dependencies: _,
+        phase_order: _,
+        product_type: _,
+        external_tool: _,
         // These belong to the node.
         dependencies: _,
         tags: _,
@@ -64,6 +71,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     let mut target = identity(declared, graph, files)?;
 
     target.settings.base = settings.0.clone();
+    projects::add_xcconfig(&mut target.settings, xcconfig.as_ref(), graph, xcconfigs, files);
     for (configuration, layer) in configurations {
         files.diagnostics.ok(projects::configuration(graph, configuration, &layer.at));
         let TargetConfigurationSpec { xcconfig, settings } = &layer.value;
@@ -105,6 +113,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     super::unwritten::add_unwritten_files(graph, name, spec, &mut target, files);
     target.additional_files = files.list(additional_files, |_| true);
     target.hash_inputs = files.inputs(hash_inputs);
+    target.overrides = super::overrides::lower(spec, &target, files);
     target.asset_names = conventions::asset_names(&target, files.scan);
     if spec.product_name.is_none() {
         conventions::name_system_extension(graph, name, &mut target);

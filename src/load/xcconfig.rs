@@ -16,19 +16,30 @@ use crate::scan::{EntryKind, Scan};
 const MAX_INCLUDES: usize = 256;
 
 /// Each file is read once for each project, however many targets use it.
-#[derive(Default)]
-pub struct XcConfigs(Mutex<FxHashMap<(FilePath, FilePath), Read>>);
+pub struct XcConfigs {
+    known: Mutex<FxHashMap<(FilePath, FilePath), Read>>,
+    /// The files and folders that may be missing.
+    optional: Vec<FilePath>,
+}
+
+/// Says whether a file that is not there counts as empty.
+type MayBeMissing<'a> = &'a dyn Fn(&FilePath) -> bool;
 
 /// A file, with the warnings that nobody has been given yet.
 type Read = Result<(Arc<XcConfig>, Vec<Diagnostic>), Diagnostic>;
 
 impl XcConfigs {
+    pub fn new(optional: Vec<FilePath>) -> Self {
+        Self { known: Mutex::default(), optional }
+    }
+
     pub fn get(&self, text: Option<&Text>, files: &mut Files) -> Option<Arc<XcConfig>> {
-        let path = files.file(text?)?;
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let may_be_missing = |path: &FilePath| self.optional.iter().any(|it| path.below(it).is_some());
+        let path = Some(files.path(text?)).filter(may_be_missing).or_else(|| files.file(text?))?;
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let result = known
             .entry((files.folder.clone(), path.clone()))
-            .or_insert_with(|| read(files.scan, files.folder, &path));
+            .or_insert_with(|| read(files.scan, files.folder, &path, &may_be_missing));
         let (config, warnings) = files.diagnostics.ok(result.as_mut().map_err(|error| error.clone()))?;
         files.diagnostics.0.append(warnings);
         Some(Arc::clone(config))
@@ -36,15 +47,22 @@ impl XcConfigs {
 }
 
 /// `home` is the folder of the project that uses the file.
-pub fn read_xcconfig(scan: &Scan, home: &FilePath, path: &FilePath) -> Result<Arc<XcConfig>, Diagnostic> {
-    read(scan, home, path).map(|(config, _)| config)
+pub fn read_xcconfig(
+    scan: &Scan,
+    home: &FilePath,
+    path: &FilePath,
+    may_be_missing: MayBeMissing,
+) -> Result<Arc<XcConfig>, Diagnostic> {
+    read(scan, home, path, may_be_missing).map(|(config, _)| config)
 }
 
-fn read(scan: &Scan, home: &FilePath, path: &FilePath) -> Read {
+fn read(scan: &Scan, home: &FilePath, path: &FilePath, may_be_missing: MayBeMissing) -> Read {
     let mut config =
         XcConfig { path: path.clone(), texts: Vec::new(), assignments: Vec::new(), keys: [].into() };
     let mut warnings = Vec::new();
-    read_into(&mut config, scan, home, path, &mut Vec::new(), &mut warnings)?;
+    if scan.locate(path)?.is_some() || !may_be_missing(path) {
+        read_into(&mut config, scan, home, path, &mut Vec::new(), &mut warnings, may_be_missing)?;
+    }
     Ok((Arc::new(config), warnings))
 }
 
@@ -55,6 +73,7 @@ fn read_into(
     path: &FilePath,
     trail: &mut Vec<FilePath>,
     warnings: &mut Vec<Diagnostic>,
+    may_be_missing: MayBeMissing,
 ) -> Result<(), Diagnostic> {
     let file = text::read(&path.absolute(scan.root()), path.as_str())?;
     config.texts.push((path.clone(), file.text.clone()));
@@ -77,9 +96,11 @@ fn read_into(
         };
         let included = candidates.find(is_file).unwrap_or_else(|| path.parent().join(name));
         // `<DEVELOPER_DIR>/…` is inside Xcode, which the toolchain's version stands for.
-        let found = match scan.find_optional(&included) {
+        // Xcode reads the include itself, on a disk that ignores letter case.
+        let found = match scan.locate(&included) {
             _ if name.starts_with('<') => continue,
-            Ok(None) if optional => continue,
+            Ok(None) if optional || may_be_missing(&included) => continue,
+            Ok(Some(entry)) => entry,
             _ => scan.find(&included).map_err(|error| {
                 error
                     .diagnostic(&at)
@@ -96,7 +117,7 @@ fn read_into(
                 Diagnostic::error(format!("an xcconfig can have at most {MAX_INCLUDES} includes")).at(&at)
             );
         }
-        read_into(config, scan, home, &found.path, trail, warnings)?;
+        read_into(config, scan, home, &found.path, trail, warnings, may_be_missing)?;
     }
     trail.pop();
     Ok(())

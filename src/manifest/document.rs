@@ -43,6 +43,12 @@ table! {
         members: Vec<Text>,
         /// The versions of forge that may work on it, such as `0.2.1` or `>=0.2, <0.4`.
         required_version: Option<Text>,
+        /// Projects that forge lists in the workspace and leaves alone, such as `Pods/Pods.xcodeproj`.
+        projects: Vec<Text>,
+        /// Files and folders that a setup step makes. An xcconfig, binary or test plan among them may be missing.
+        may_be_missing: Vec<Text>,
+        /// Custom schemes that are stored in the workspace rather than in their project.
+        schemes: Vec<Text>,
     }
 
     /// One Xcode project.
@@ -53,6 +59,14 @@ table! {
         development_region: Option<Text>,
         /// Languages beyond those of `.lproj` folders, such as a string catalog's. Members add to the root's.
         known_regions: Vec<String>,
+        /// Set to false in a member to take no settings, defaults, templates or languages from the root.
+        inherit: Option<bool>,
+        /// The configuration that `xcodebuild` uses if it is given none. By default Release.
+        default_configuration: Option<Text>,
+        /// The xcconfig file of each configuration that names none.
+        xcconfig: Option<Text>,
+        /// Project-level settings for which forge supplies no default, so that Xcode's holds.
+        xcode_defaults: Vec<Text>,
         /// Files to show in the navigator without building them.
         additional_files: Vec<Text>,
         /// Set to false to write no scheme for each target. By default the root's.
@@ -67,6 +81,18 @@ table! {
         xcconfig: Option<Text>,
         /// Build settings for this configuration alone.
         settings: SettingsSpec,
+    }
+
+    /// What an External Build System target runs. Each text may refer to build settings.
+    pub struct ExternalToolSpec {
+        /// The program.
+        path: String,
+        /// Its arguments, such as `$(ACTION)`.
+        arguments: Option<String>,
+        /// The folder that it starts in.
+        directory: Option<String>,
+        /// Set to false to keep the build settings out of its environment.
+        pass_settings: Option<bool>,
     }
 
     /// A binary that a script makes with another build system.
@@ -117,5 +143,12 @@ table! {
         allow_undeclared: Vec<Text>,
         /// Dependencies that need no import.
         allow_unused: Vec<Text>,
+    }
+}
+
+impl Document {
+    /// Whether a member starts from the root's settings, defaults and templates.
+    pub fn inherits(&self) -> bool {
+        self.project.as_ref().and_then(|project| project.inherit).unwrap_or(true)
     }
 }

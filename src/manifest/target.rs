@@ -38,6 +38,18 @@ table! {
         settings: SettingsSpec,
         /// Build settings and an xcconfig file by configuration.
         configurations: Named<TargetConfigurationSpec>,
+        /// The xcconfig file of each configuration that names none.
+        xcconfig: Option<Text>,
+        /// Settings for which forge supplies no value to this target, so that the project's or Xcode's holds.
+        xcode_defaults: Vec<Text>,
+        /// Link only the listed dependencies, and embed only the frameworks that say `embed`.
+        exact_dependencies: Option<bool>,
+        /// The names of phases, in the order in which they run.
+        phase_order: Vec<Text>,
+        /// Xcode's identifier of a product type that follows the rules of `product`.
+        product_type: Option<Text>,
+        /// Makes an aggregate an External Build System target.
+        external_tool: Option<Located<ExternalToolSpec>>,
         /// Run Script phases.
         scripts: Vec<Located<ScriptSpec>>,
         /// Copy Files phases.
@@ -115,7 +127,7 @@ table! {
     }
 
     /// A dependency: exactly one of `target`, `external`, `package`, `xcframework`, `framework`,
-    /// `library` and `sdk`.
+    /// `library`, `sdk` and `built`.
     pub struct DependencySpec or string as target {
         /// A target or foreign build, in any project.
         target: Option<Text>,
@@ -131,6 +143,10 @@ table! {
         library: Option<Text>,
         /// A system framework or library, such as `StoreKit.framework` or `libc++.tbd`.
         sdk: Option<Text>,
+        /// The file name of a product of a project that forge does not generate.
+        built: Option<Text>,
+        /// Whether to embed this framework, whatever the rules say.
+        embed: Option<Located<bool>>,
         /// With `library`: the folder of its headers.
         public_headers: Option<Text>,
         /// With `library`: its module map or `.swiftmodule`.
@@ -199,6 +215,8 @@ table! {
         products: Vec<Text>,
         /// Sign the copies.
         code_sign: Option<bool>,
+        /// Take the headers out of copied frameworks.
+        remove_headers: Option<bool>,
         /// Copy only when archiving or installing.
         install_only: Option<bool>,
     }

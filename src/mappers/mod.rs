@@ -82,6 +82,7 @@ impl Context<'_> {
                         || macros::is_macro(target)
                 }
                 NodeKind::Sdk => is_testing_sdk(&graph[id].name),
+                NodeKind::Unmanaged(_) => false,
                 NodeKind::Foreign(_) | NodeKind::Prebuilt(_) | NodeKind::Package(_) => true,
             };
             self.linking.visible(graph, self.order, compiles, needs_telling)

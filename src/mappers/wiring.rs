@@ -126,7 +126,10 @@ fn wiring(
         &mut wiring;
     let everywhere = target.platform_set();
     for found in [links, embeds, nested, bundles, unpacked, prerequisites].into_iter().flatten() {
-        if found.platforms == everywhere {
+        if found.platforms == everywhere
+            && (target.overrides.xcode_defaults.is_empty()
+                || everywhere == graph.unfiltered_platforms(id, found.node))
+        {
             found.platforms = PlatformSet::ALL;
         }
     }

@@ -19,6 +19,7 @@ pub mod select;
 pub mod start;
 pub mod test;
 pub mod timings;
+mod trial;
 pub mod warm;
 pub mod watch;
 mod workspace;

@@ -5,7 +5,9 @@ use std::io::Write;
 use anyhow::{Context, Result};
 use camino::Utf8Path;
 
+use super::trial;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::log::OrLog;
 use crate::base::path::FilePath;
 use crate::base::{text, write};
 use crate::graph::Platform;
@@ -40,13 +42,29 @@ pub fn import(start: &Utf8Path, source: &Utf8Path, writes: bool) -> Result<Conve
     let source = Source::find(start, source)?;
     let path = source.folder.join(FILE_NAME);
     let destination = FilePath::from_absolute(&path, start);
-    if writes && path.symlink_metadata().is_ok() {
-        let error = Diagnostic::error(format!("{destination} already exists"));
-        return Err(error.help("move it away, or pass --stdout to print the new one").into());
-    }
-    let imported = import::import(&source)?;
-    if writes {
-        create(&path, &imported.manifest)?;
+    let refuse_to_replace = |path: &Utf8Path| {
+        if writes && path.symlink_metadata().is_ok() {
+            let error = Diagnostic::error(format!("{} already exists", FilePath::from_absolute(path, start)));
+            return Err(error.help("move it away, or pass --stdout to print the new one"));
+        }
+        Ok(())
+    };
+    refuse_to_replace(&path)?;
+    let imported = import::import(&source, &|drafts| trial::generate(&source.folder, drafts))?;
+    let members = imported
+        .members
+        .iter()
+        .map(|(folder, text)| (folder.child(FILE_NAME).absolute(&source.folder), text));
+    // The root comes last, so that there is no workspace until it is whole.
+    let files: Vec<_> = members.chain([(path, &imported.manifest)]).collect();
+    files.iter().try_for_each(|(path, _)| refuse_to_replace(path))?;
+    for (index, (path, text)) in files.iter().enumerate().filter(|_| writes) {
+        if let Err(error) = create(path, text) {
+            for (written, _) in &files[..index] {
+                std::fs::remove_file(written).or_log("remove a member's manifest");
+            }
+            return Err(error.into());
+        }
     }
     Ok(Converted { imported, source: source.name, destination })
 }

@@ -118,9 +118,18 @@ impl Workspace {
 
     /// `None` if the manifests have errors. Errors from lints leave a workspace that can be read.
     pub fn load(root: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Self> {
+        Self::load_with(root, diagnostics, load::load)
+    }
+
+    /// The same, with another source of manifests.
+    pub fn load_with(
+        root: &Utf8Path,
+        diagnostics: &mut Diagnostics,
+        load: impl Fn(&Scan, &mut Diagnostics) -> Option<Loaded>,
+    ) -> Option<Self> {
         let mut timings = Timings::start();
         let scan = Scan::new(root);
-        let Loaded { mut graph, root_manifest, plugins } = load::load(&scan, diagnostics)?;
+        let Loaded { mut graph, root_manifest, plugins } = load(&scan, diagnostics)?;
         mappers::split_resource_bundles(&mut graph);
         timings.lap("load");
 

@@ -102,6 +102,9 @@ impl Entry {
             NodeKind::Target(_) | NodeKind::Foreign(_) => Id::of("member").child(&node.name),
             NodeKind::Prebuilt(binary) => Id::of("prebuilt").child(binary.path.as_str()),
             NodeKind::Sdk => Id::of("sdk").child(&node.name),
+            NodeKind::Unmanaged(path) => {
+                Id::of("unmanaged").child(path.as_ref().map_or(&node.name, |it| it.as_str()))
+            }
             NodeKind::Package(product) => {
                 let package = product.package.map_or("", |index| &graph.packages[index].name);
                 Id::of("package").child(package).child(product.kind.name()).child(&node.name)

@@ -46,6 +46,10 @@ fn contents(catalog: &Catalog) -> String {
         catalog.projects.iter().partition(|&&project| graph[project].package.is_some());
     document(|xml| {
         list(xml, &own);
+        for path in graph.unmanaged_projects.iter().map(|it| it.relative_to(&graph.output, &graph.root)) {
+            let kind = if path.starts_with('/') { "absolute" } else { "group" };
+            xml.leaf("FileRef", &[("location", &format!("{kind}:{path}"))]);
+        }
         if !packages.is_empty() {
             let attributes = [("location", "container:"), ("name", "Packages")];
             xml.element("Group", &attributes, |xml| list(xml, &packages));

@@ -114,6 +114,7 @@ fn kind(node: &Node) -> &'static str {
         NodeKind::Foreign(_) => "foreign-build",
         NodeKind::Prebuilt(_) => "prebuilt",
         NodeKind::Sdk => "sdk",
+        NodeKind::Unmanaged(_) => "unmanaged",
         NodeKind::Package(_) => "package-product",
     }
 }

@@ -3,6 +3,7 @@
 //! None of this looks at whether a node was replaced by a binary. That is why a cached app is made
 //! of the same parts as one built from source.
 
+mod overrides;
 mod role;
 #[cfg(test)]
 mod tests;
@@ -45,6 +46,7 @@ impl Linking {
                 let is_static = |found: &&Use| matches!(roles[found.node], Role::Static { .. });
                 subtract(&mut own.links, &host.links.iter().filter(is_static).copied().collect::<Vec<_>>());
                 subtract(&mut own.embeds, &host.embeds);
+                overrides::apply(graph, &roles, id, &mut own);
             }
             parts[id] = own;
         }
@@ -163,6 +165,7 @@ impl Rules<'_> {
                 list.retain(|found| found.node != *copied);
             }
         }
+        overrides::apply(self.graph, self.roles, self.id, &mut parts);
         parts
     }
 

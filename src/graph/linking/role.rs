@@ -35,7 +35,8 @@ impl Role {
             NodeKind::Target(target) => Self::of_target(graph, target),
             NodeKind::Foreign(build) => Self::of_binary(&build.output),
             NodeKind::Prebuilt(binary) => Self::of_binary(binary),
-            NodeKind::Sdk => Self::Sdk,
+            // Nothing says whether it is dynamic, so it is embedded only on request.
+            NodeKind::Sdk | NodeKind::Unmanaged(_) => Self::Sdk,
             NodeKind::Package(product) => match product.kind {
                 PackageProductKind::Library => Self::Static { code: true },
                 PackageProductKind::DynamicLibrary => Self::Dynamic { embedded: true },

@@ -36,8 +36,8 @@ pub fn lint(
         let pair =
             Pair { graph, id, name: &graph[id].name, target, other_name: &graph[edge.to].name, other, edge };
         let role = linking.roles[edge.to];
-        let found =
-            pair.forbidden().or_else(|| pair.missing_platform(role)).or_else(|| pair.stray_bundle_id());
+        let broken_rule = || pair.forbidden().or_else(|| pair.missing_platform(role));
+        let found = (!target.overrides.exact).then(broken_rule).flatten().or_else(|| pair.stray_bundle_id());
         if let Some(found) = found.or_else(|| pair.newer_deployment(role, deployments)) {
             diagnostics.push(found.at(&edge.origin));
         }

@@ -56,6 +56,7 @@ impl Target {
             // Read through `all_scripts`.
             scripts: _,
             build_rules: _,
+            overrides: _,
             module_map,
             bridging_header,
             info_plist,

@@ -5,6 +5,7 @@
 mod files;
 mod node;
 mod options;
+mod overrides;
 mod phases;
 mod platform;
 mod product;
@@ -14,15 +15,15 @@ mod tables;
 mod target;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::ops::{Index, IndexMut};
 
 use camino::Utf8PathBuf;
 
 pub use self::{
-    files::*, node::*, options::*, phases::*, platform::*, product::*, scheme::*, settings::*, tables::*,
-    target::*,
+    files::*, node::*, options::*, overrides::*, phases::*, platform::*, product::*, scheme::*, settings::*,
+    tables::*, target::*,
 };
 use crate::base::path::FilePath;
 use crate::base::{derived, pins};
@@ -63,6 +64,10 @@ pub struct Graph {
     pub automatic_schemes: AutomaticSchemes,
     /// Packages that Xcode resolves itself, by name.
     pub packages: Vec<XcodePackage>,
+    /// Projects that the workspace lists and forge does not generate.
+    pub unmanaged_projects: Vec<FilePath>,
+    /// Files and folders that a setup step makes.
+    pub optional_paths: Vec<FilePath>,
     /// The bytes of the files that targets have `embedded_in_code`.
     pub embedded: BTreeMap<FilePath, Vec<u8>>,
     /// The file of commands that schemes give LLDB, if it needs any.
@@ -85,6 +90,8 @@ impl Graph {
             schemes: Vec::new(),
             automatic_schemes: AutomaticSchemes::default(),
             packages: Vec::new(),
+            unmanaged_projects: Vec::new(),
+            optional_paths: Vec::new(),
             embedded: BTreeMap::new(),
             lldb_init: None,
         }
@@ -203,6 +210,10 @@ pub struct Project {
     /// packages, whose checkouts stay untouched, and while warming.
     pub output: FilePath,
     pub settings: SettingsStack,
+    /// Settings for which forge supplies no project-level default.
+    pub xcode_defaults: BTreeSet<String>,
+    /// The one that `xcodebuild` uses if it is given none.
+    pub default_configuration: String,
     pub development_region: String,
     /// In addition to the languages of `.lproj` folders.
     pub known_regions: Vec<String>,
@@ -219,6 +230,8 @@ impl Project {
             output: folder.clone(),
             folder,
             settings: SettingsStack::default(),
+            xcode_defaults: BTreeSet::new(),
+            default_configuration: "Release".into(),
             development_region: "en".into(),
             known_regions: Vec::new(),
             additional_files: Vec::new(),

@@ -29,6 +29,9 @@ pub enum NodeKind {
     Sdk,
     /// A product of a package that Xcode resolves; the node's name is the product's.
     Package(PackageProduct),
+    /// A product of a project that forge does not generate, or with a path, a binary that is not on
+    /// disk yet. The node's name is its file name.
+    Unmanaged(Option<FilePath>),
 }
 
 #[derive(Clone, Debug)]

@@ -16,6 +16,7 @@ pub struct CopyFiles {
     /// Products of targets that this one depends on.
     pub products: Vec<NodeId>,
     pub code_sign: bool,
+    pub remove_headers: bool,
     pub install_only: bool,
 }
 
@@ -30,6 +31,7 @@ impl CopyFiles {
             files: Vec::new(),
             products: Vec::new(),
             code_sign: false,
+            remove_headers: false,
             install_only: false,
         }
     }

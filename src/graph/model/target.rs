@@ -51,6 +51,7 @@ pub struct Target {
     pub additional_files: Vec<FilePath>,
     /// What the manifest declares as further inputs of the hash.
     pub hash_inputs: Inputs,
+    pub overrides: super::Overrides,
     /// Filled in by the mappers, after hashing.
     pub mapped: Mapped,
 }
@@ -85,6 +86,7 @@ impl Target {
             resource_owner: None,
             additional_files: Vec::new(),
             hash_inputs: Inputs::default(),
+            overrides: super::Overrides::default(),
             mapped: Mapped::default(),
         }
     }

@@ -30,6 +30,7 @@ impl Sdk {
 /// What forge writes into the target's own settings, from keys of the manifest.
 pub fn from_manifest<'a>(name: &str, target: &'a Target) -> Option<&'a str> {
     match name {
+        _ if target.overrides.xcode_defaults.contains(name) => None,
         "PRODUCT_NAME" => Some(&target.product_name),
         "PRODUCT_BUNDLE_IDENTIFIER" if !target.bundle_id.is_empty() => Some(&target.bundle_id),
         _ => {

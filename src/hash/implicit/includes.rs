@@ -110,7 +110,7 @@ fn offered_headers(context: &HashContext, id: NodeId) -> Result<Vec<FilePath>, D
         NodeKind::Prebuilt(binary) => {
             folders.extend([&binary.path].into_iter().chain(&binary.public_headers))
         }
-        NodeKind::Foreign(_) | NodeKind::Package(_) | NodeKind::Sdk => {}
+        NodeKind::Foreign(_) | NodeKind::Package(_) | NodeKind::Sdk | NodeKind::Unmanaged(_) => {}
     }
     for folder in folders.into_iter().filter_map(|path| context.scan.probe(&FilePath::root(), path.as_str()))
     {

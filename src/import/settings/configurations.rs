@@ -1,5 +1,7 @@
 //! Gives the project and every target the same configurations, Debug and Release among them.
 
+use std::collections::BTreeMap;
+
 use crate::base::diagnostic::Diagnostic;
 use crate::graph::Variant;
 use crate::graph::{self, Evaluator};
@@ -23,15 +25,34 @@ pub fn complete(project: &mut Project, xcconfigs: &Xcconfigs, notes: &mut Notes)
     }
     add_usual(project, "Debug", Variant::Debug, notes);
     add_usual(project, "Release", Variant::Release, notes);
+    fill_in(project);
+    project.absent.extend(xcconfigs.absent());
+    Ok(())
+}
+
+/// Configurations are the same in every project of a workspace.
+pub fn unite(projects: &mut [Project]) {
+    let mut all = BTreeMap::new();
+    for (name, variant) in projects.iter().flat_map(|project| &project.configurations) {
+        all.entry(name.clone()).or_insert(*variant);
+    }
+    for project in projects {
+        project.configurations.clone_from(&all);
+        fill_in(project);
+    }
+}
+
+/// Xcode builds what lacks a configuration with its default one.
+fn fill_in(project: &mut Project) {
+    let default = project.default_configuration.as_deref().unwrap_or("Release");
     for levels in project.targets.iter_mut().map(|target| &mut target.levels).chain([&mut project.levels]) {
-        // Xcode builds a target that lacks a configuration with its default one.
-        let default = levels.get("Release").or(levels.values().next()).cloned().unwrap_or_default();
+        let default = levels.get(default).or(levels.values().next()).cloned().unwrap_or_default();
         levels.retain(|name, _| project.configurations.contains_key(name));
         for name in project.configurations.keys() {
             levels.entry(name.clone()).or_insert_with(|| default.clone());
         }
     }
-    Ok(())
+    project.default_configuration.take_if(|name| !project.configurations.contains_key(name));
 }
 
 fn add_usual(project: &mut Project, usual: &str, variant: Variant, notes: &mut Notes) {

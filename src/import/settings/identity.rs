@@ -1,7 +1,7 @@
 //! The build settings that a manifest says with keys of their own.
 
 use crate::base::path::FilePath;
-use crate::graph::{Deployment, Evaluator, INHERITED, Levels, Platform, Product, Value};
+use crate::graph::{Deployment, Evaluator, INHERITED, Levels, Platform, PlatformSet, Product, Value};
 use crate::import::description::Target;
 
 use crate::load::name_fault;
@@ -15,9 +15,13 @@ pub struct Identity {
     pub bundle_id: Option<String>,
     /// A version is empty if the project leaves it to the SDK.
     pub platforms: Deployment,
+    /// Whether Xcode would also build it for Catalyst, which `platforms` has only if something needs that.
+    pub allows_catalyst: bool,
     pub info_plist: Option<FilePath>,
     pub entitlements: Option<FilePath>,
     pub bridging_header: Option<FilePath>,
+    /// For tests that have an app: its executable, or for UI tests its name.
+    pub host_setting: Option<String>,
 }
 
 /// The names that settings refer to, and that do not change.
@@ -52,6 +56,17 @@ impl<'a> Names<'a> {
 }
 
 impl Identity {
+    pub fn platform_set(&self) -> PlatformSet {
+        self.platforms.keys().copied().collect()
+    }
+
+    /// The platforms on which Xcode holds a filter against it.
+    pub fn filtered_platforms(&self) -> PlatformSet {
+        let catalyst =
+            if self.allows_catalyst { PlatformSet::only(Platform::MacCatalyst) } else { PlatformSet::NONE };
+        self.platform_set() | catalyst
+    }
+
     /// `stacks` has one entry for each configuration, the one to go by first.
     pub fn of(
         target: &Target,
@@ -71,8 +86,11 @@ impl Identity {
         let settings = names.evaluator(first.clone());
         let is_static = settings.text("MACH_O_TYPE").is_some_and(|it| it == "staticlib");
         let product_name = settings.text("PRODUCT_NAME");
-        let bundle_id =
-            written("PRODUCT_BUNDLE_IDENTIFIER").filter(|it| !it.is_empty() && !it.contains("inherited"));
+        let bundle_id = written("PRODUCT_BUNDLE_IDENTIFIER").filter(|it| is_plain_bundle_id(it));
+        let platforms = platforms(&settings);
+        let host_key = if target.product == Product::UiTests { "TEST_TARGET_NAME" } else { "TEST_HOST" };
+        let hosts = stacks.iter().filter_map(|stack| stack.written(host_key)).map(|it| it.joined());
+        let host_setting = hosts.filter(|it| target.product.is_test() && !it.is_empty()).min();
         Self {
             product: if is_static && target.product.is_framework() {
                 Product::StaticFramework
@@ -81,15 +99,26 @@ impl Identity {
             },
             product_name: product_name.filter(|it| name_fault(it).is_none()).unwrap_or(target.name.clone()),
             bundle_id: bundle_id.filter(|_| target.product != Product::Aggregate),
-            platforms: platforms(&settings),
+            allows_catalyst: platforms.contains_key(&Platform::Ios)
+                && super::defaults::supports_catalyst(target.product)
+                && !settings.is_set("SUPPORTS_MACCATALYST"),
+            platforms,
             info_plist: info_plist.filter(|_| target.info_plist.is_none()),
             entitlements: entitlements.filter(|_| target.entitlements.is_none()),
             bridging_header,
+            host_setting,
         }
     }
 }
 
-fn platforms(settings: &Evaluator) -> Deployment {
+/// Whether `bundle-id` takes it. Any other stays a build setting.
+fn is_plain_bundle_id(text: &str) -> bool {
+    let outside_references = text.split(['(', ')', '{', '}']).step_by(2).flat_map(str::chars);
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || "-.$".contains(c);
+    !text.is_empty() && !text.contains("inherited") && outside_references.into_iter().all(is_allowed)
+}
+
+pub fn platforms(settings: &Evaluator) -> Deployment {
     let named = |key| {
         let text = settings.values(key).first().map(Value::to_string).unwrap_or_default();
         let has = |platform: &Platform| {

@@ -3,169 +3,177 @@
 //! What forge supplies is asked of the renderer, with a graph that has only what it looks at.
 
 mod configurations;
+pub mod defaults;
 mod identity;
+mod platforms;
 mod reduce;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-pub use self::configurations::complete;
-pub use self::identity::Identity;
-use self::identity::Names;
+pub use self::configurations::{complete, unite};
+pub use self::identity::{Identity, Names, platforms as platforms_in};
+pub use self::platforms::{add_catalyst, host, recent_version};
 use self::reduce::Reduction;
-
+pub use self::reduce::normal;
+use super::Member;
 use super::description::{Item, Levels, Project, Target};
-use super::notes::Notes;
+use super::repairs::Repairs;
 use super::xcconfigs::Xcconfigs;
 use crate::base::path::FilePath;
 use crate::graph::{
-    self, Configuration, Graph, Node, NodeId, NodeKind, Platform, PlistSource, Product, ProjectId, Settings,
-    SettingsStack, Variant,
+    self, Configuration, Evaluator, Graph, Node, NodeId, NodeKind, Platform, PlistSource, ProjectId,
+    Settings, SettingsStack, Variant, setting_name,
 };
-use crate::scan::Scan;
 use crate::xcode;
 
 /// Settings by configuration.
 pub type Tables = BTreeMap<String, Settings>;
 
+/// What the manifest says of a project's or a target's settings.
+#[derive(Clone, Default)]
 pub struct Reduced {
-    pub project: Tables,
-    pub targets: Vec<Tables>,
-    /// The settings that forge gives some target, or that have conditions.
-    pub overridden: BTreeSet<String>,
+    pub tables: Tables,
+    pub xcode_defaults: BTreeSet<String>,
 }
 
 /// One for each target, in order.
-pub fn identities(project: &Project, xcconfigs: &Xcconfigs, scan: &Scan, notes: &mut Notes) -> Vec<Identity> {
+pub fn identities(project: &Project, xcconfigs: &Xcconfigs) -> Vec<Identity> {
     let mut names: Vec<&String> = project.configurations.keys().collect();
     names.sort_by_key(|name| *name != "Release");
     let identity = |target: &Target| {
-        let stacks: Vec<graph::Levels> =
-            names.iter().map(|name| original(project, target, name, xcconfigs)).collect();
+        let stack = |name| add_levels(graph::Levels::new(name), project, target, xcconfigs);
+        let stacks: Vec<graph::Levels> = names.iter().map(|name| stack(name.as_str())).collect();
         let in_xcconfig = |key: &str| {
             target
                 .levels
                 .values()
                 .any(|level| xcconfigs.defines(level, key) && !level.settings.contains_key(key))
         };
-        Identity::of(
-            target,
-            Names { project: &project.name, target: Some(&target.name) },
-            &stacks,
-            in_xcconfig,
-            scan,
-        )
+        let names = Names { project: &project.name, target: Some(&target.name) };
+        Identity::of(target, names, &stacks, in_xcconfig, &xcconfigs.scan)
     };
     let mut identities: Vec<Identity> = project.targets.iter().map(identity).collect();
-    let mut newest: BTreeMap<Platform, String> = BTreeMap::new();
-    let numbers = |version: &str| version.split('.').map(|it| it.parse().unwrap_or(0)).collect::<Vec<u32>>();
-    for (platform, version) in identities.iter().flat_map(|it| &it.platforms).filter(|(_, it)| !it.is_empty())
-    {
-        let known = newest.entry(*platform).or_default();
-        if numbers(version) > numbers(known) {
-            known.clone_from(version);
-        }
-    }
-    let usual =
-        identities.iter().find_map(|it| it.platforms.keys().next().copied()).unwrap_or(Platform::MacOs);
-    for (target, identity) in project.targets.iter().zip(&mut identities) {
-        if identity.platforms.is_empty() {
-            identity.platforms.insert(
-                if target.product == Product::Aggregate { usual } else { Platform::MacOs },
-                String::new(),
-            );
-        }
-        for (platform, version) in identity.platforms.iter_mut().filter(|(_, it)| it.is_empty()) {
-            *version = newest.get(platform).map_or(recent_version(*platform), String::as_str).to_owned();
-            if target.product != Product::Aggregate {
-                notes.add(
-                    &target.name,
-                    format!("had no deployment version for {}; it is now {version}", platform.name()),
-                );
-            }
-        }
-    }
+    platforms::fill_in(project, &mut identities);
     identities
 }
 
-pub fn recent_version(platform: Platform) -> &'static str {
-    match platform {
-        Platform::Ios | Platform::MacCatalyst | Platform::TvOs => "17.0",
-        Platform::MacOs => "14.0",
-        Platform::VisionOs => "1.0",
-        Platform::WatchOs => "10.0",
-    }
-}
-
-fn original<'a>(
+/// Lays the project's and the target's levels over `levels`, for its configuration.
+pub fn add_levels<'a>(
+    mut levels: graph::Levels<'a>,
     project: &'a Project,
     target: &'a Target,
-    name: &'a str,
     xcconfigs: &Xcconfigs,
 ) -> graph::Levels<'a> {
-    let levels = xcconfigs.add_level(graph::Levels::new(name), &project.levels[name]);
-    xcconfigs.add_level(levels, &target.levels[name])
+    let name = Evaluator::of_levels(levels.clone()).configuration();
+    for level in project.levels.get(name).into_iter().chain(target.levels.get(name)) {
+        levels = xcconfigs.add_level(levels, level);
+    }
+    levels
 }
 
-pub fn reduce(
-    project: &Project,
-    identities: &[Identity],
-    xcconfigs: &Xcconfigs,
-    notes: &mut Notes,
-) -> Reduced {
-    let mut graph = probe(project, identities, xcconfigs);
-    let mut reduced = Reduced {
-        project: Tables::new(),
-        targets: vec![Tables::new(); identities.len()],
-        overridden: BTreeSet::new(),
-    };
-    let mut added = BTreeSet::new();
+/// The project's settings, and each target's.
+pub fn reduce(member: &Member, repairs: &Repairs) -> (Reduced, Vec<Reduced>) {
+    let mut graph = probe(member);
+    let verbatim: Vec<_> = member.project.targets.iter().map(|it| repairs.verbatim_in(&it.name)).collect();
+    // A setting that forge must not supply in one configuration has to be written in the others.
+    let mut project = Reduced::default();
+    while reduce_project(member, &mut graph, &mut project) {}
+    let mut targets = vec![Reduced::default(); verbatim.len()];
+    for ((reduced, target), keys) in targets.iter_mut().zip(&member.project.targets).zip(&verbatim) {
+        let is_replaced = |key: &&String| {
+            target.levels.values().all(|it| it.settings.get(*key).is_some_and(|it| !it.inherits()))
+        };
+        reduced.xcode_defaults.extend(keys.iter().filter(|key| !is_replaced(key)).cloned());
+    }
+    while reduce_targets(member, &mut graph, &verbatim, &mut targets) {}
+    (project, targets)
+}
+
+/// Says whether it found more to leave to Xcode.
+fn reduce_project(member: &Member, graph: &mut Graph, reduced: &mut Reduced) -> bool {
+    let Member { project, xcconfigs, .. } = member;
+    let (of_xcode, known) = (defaults::of_xcode(None), reduced.xcode_defaults.len());
+    graph.projects[0].xcode_defaults.clone_from(&reduced.xcode_defaults);
     for configuration in graph.configurations.clone() {
         let (name, level) = (&configuration.name, &project.levels[&configuration.name]);
-        let below = graph::Levels::new(name).with_file(xcconfigs.of(level));
-        let (settings, _) = Reduction {
+        graph.projects[0].settings.configurations.entry(name.clone()).or_default().settings.clear();
+        let supplied = xcode::project_settings(&graph[ProjectId::ROOT], &configuration);
+        let below = graph::Levels::new(name).with_table(&of_xcode).with_file(xcconfigs.of(level));
+        let is_replaced_by_all = |key: &String| {
+            let replaces =
+                |target: &Target| target.levels[name].settings.get(key).is_some_and(|it| !it.inherits());
+            !level.settings.contains_key(key) && project.targets.iter().all(replaces)
+        };
+        let keys = level.settings.keys().chain(supplied.keys());
+        let (settings, unwanted) = Reduction {
             original: &below.clone().with_table(&level.settings),
             own: &level.settings,
             below: below.clone(),
-            supplied: &xcode::project_settings(&graph[ProjectId::ROOT], &configuration),
+            supplied: &supplied,
+            verbatim: &BTreeSet::new(),
             names: Names { project: &project.name, target: None },
         }
-        .of(level.settings.keys().filter(|key| !is_said_by_targets(key)).collect());
-        graph.projects[0].settings.configurations.entry(name.clone()).or_default().settings =
-            settings.clone();
-        reduced.project.insert(name.clone(), settings);
+        .of(keys.filter(|key| !is_said_by_targets(key) && !is_replaced_by_all(key)).collect());
+        graph.projects[0]
+            .settings
+            .configurations
+            .entry(name.clone())
+            .or_default()
+            .settings
+            .clone_from(&settings);
+        reduced.tables.insert(name.clone(), settings);
+        reduced.xcode_defaults.extend(unwanted);
+    }
+    reduced.xcode_defaults.len() > known
+}
 
-        let written = xcode::project_settings(&graph[ProjectId::ROOT], &configuration);
-        for (index, mut supplied) in xcode::target_settings(&graph, &configuration).into_iter().enumerate() {
+/// Says whether it found more to leave to Xcode.
+fn reduce_targets(
+    member: &Member,
+    graph: &mut Graph,
+    verbatim: &[BTreeSet<String>],
+    all: &mut [Reduced],
+) -> bool {
+    let Member { project, identities, xcconfigs } = member;
+    let count = |all: &[Reduced]| all.iter().map(|it| it.xcode_defaults.len()).sum::<usize>();
+    let known = count(all);
+    for (model, reduced) in graph.nodes.iter_mut().filter_map(Node::target_mut).zip(all.iter()) {
+        model.overrides.xcode_defaults.clone_from(&reduced.xcode_defaults);
+    }
+    for configuration in &graph.configurations {
+        let (name, level) = (&configuration.name, &project.levels[&configuration.name]);
+        let written = xcode::project_settings(&graph[ProjectId::ROOT], configuration);
+        for (index, mut supplied) in xcode::target_settings(graph, configuration).into_iter().enumerate() {
             let (target, identity) = (&project.targets[index], &identities[index]);
-            let (original, own) = (original(project, target, name, xcconfigs), &target.levels[name]);
-            let conditional =
-                level.settings.keys().chain(own.settings.keys()).filter(|key| key.contains('['));
-            let conditional =
-                conditional.flat_map(|key| [key.as_str(), key.split('[').next().unwrap_or(key)]);
-            reduced.overridden.extend(supplied.keys().map(String::as_str).chain(conditional).map(Into::into));
+            let (own, of_xcode) = (&target.levels[name], defaults::of_xcode(Some(target.product)));
+            let bottom = graph::Levels::new(name).with_table(&of_xcode);
+            let original = add_levels(bottom.clone(), project, target, xcconfigs);
             // Without a file, the setting is what keeps forge from writing an Info.plist of its own.
-            if original.written("INFOPLIST_FILE").is_none() {
+            if original.written("INFOPLIST_FILE").is_none() && target.info_plist.is_none() {
                 supplied.remove("GENERATE_INFOPLIST_FILE");
             }
-            let keys =
-                [&own.settings, &level.settings, &supplied, &written].into_iter().flat_map(Settings::keys);
-            let keys = keys.filter(|key| matters(key, target, identity)).collect();
-            let below = below.clone().with_table(&written).with_file(xcconfigs.of(own));
-            let names = Names { project: &project.name, target: Some(&target.name) };
-            let (settings, new) =
-                Reduction { original: &original, own: &own.settings, below, supplied: &supplied, names }
-                    .of(keys);
-            added.extend(new.into_iter().filter(|key| !restates_target(key)).cloned());
-            reduced.targets[index].insert(name.clone(), settings);
+            let dropped = level.settings.keys().filter(|key| is_said_by_targets(key));
+            let keys = own.settings.keys().chain(supplied.keys()).chain(dropped);
+            let is_restated = |key: &str| defaults::only_restates(key, target.product) && !original.sets(key);
+            let (settings, unwanted) = Reduction {
+                original: &original,
+                own: &own.settings,
+                below: bottom
+                    .with_file(xcconfigs.of(level))
+                    .with_table(&written)
+                    .with_file(xcconfigs.of(own)),
+                supplied: &supplied,
+                verbatim: &verbatim[index],
+                names: Names { project: &project.name, target: Some(&target.name) },
+            }
+            .of(keys
+                .filter(|key| matters(setting_name(key), target, identity) && !is_restated(key))
+                .collect());
+            all[index].tables.insert(name.clone(), settings);
+            all[index].xcode_defaults.extend(unwanted);
         }
     }
-    if !added.is_empty() {
-        notes.project(format!(
-            "forge's defaults now apply where these were not set: {}",
-            Vec::from_iter(added).join(", ")
-        ));
-    }
-    reduced
+    count(all) > known
 }
 
 /// Project-level settings that every target will repeat in its own keys.
@@ -174,31 +182,21 @@ fn is_said_by_targets(key: &str) -> bool {
         || Platform::ALL.iter().any(|&it| it.deployment_setting() == key)
 }
 
-/// Settings that forge spells out, and that Xcode would otherwise work out alike.
-fn restates_target(key: &str) -> bool {
-    is_said_by_targets(key)
-        || matches!(
-            key,
-            "SUPPORTS_MACCATALYST"
-                | "MACH_O_TYPE"
-                | "TEST_TARGET_NAME"
-                | "EXECUTABLE_PREFIX"
-                | "APPLICATION_EXTENSION_API_ONLY"
-        )
-}
-
-fn matters(key: &str, target: &Target, identity: &Identity) -> bool {
+/// Whether the setting has any effect on the target, and is not a table in its manifest.
+pub fn matters(key: &str, target: &Target, identity: &Identity) -> bool {
     let is_deployment = |platform: &Platform| platform.deployment_setting() == key;
     match key {
         "MACOSX_DEPLOYMENT_TARGET" if identity.platforms.contains_key(&Platform::MacCatalyst) => true,
         _ if Platform::ALL.iter().any(is_deployment) => identity.platforms.keys().any(is_deployment),
+        "SUPPORTS_MACCATALYST" => identity.platforms.contains_key(&Platform::Ios),
         "INFOPLIST_FILE" => target.info_plist.is_none(),
         "CODE_SIGN_ENTITLEMENTS" => target.entitlements.is_none(),
         _ => true,
     }
 }
 
-fn probe(project: &Project, identities: &[Identity], xcconfigs: &Xcconfigs) -> Graph {
+fn probe(member: &Member) -> Graph {
+    let Member { project, identities, xcconfigs } = *member;
     let files_of = |levels: &Levels| {
         let mut stack = SettingsStack::default();
         for (name, level) in levels {
@@ -216,22 +214,19 @@ fn probe(project: &Project, identities: &[Identity], xcconfigs: &Xcconfigs) -> G
     graph.add_project(graph::Project { settings: files_of(&project.levels), ..root });
     for (target, identity) in project.targets.iter().zip(identities) {
         let mut model = graph::Target::new(ProjectId::ROOT, identity.product, identity.product_name.clone());
-        model.bundle_id = identity.bundle_id.clone().unwrap_or_default();
+        // The loader makes one up where the manifest has none.
+        model.bundle_id = identity.bundle_id.clone().unwrap_or_else(|| target.name.clone());
         model.platforms = identity.platforms.clone();
         model.info_plist = identity.info_plist.clone().map(PlistSource::File);
         model.entitlements = identity.entitlements.clone().map(PlistSource::File);
         model.bridging_header = identity.bridging_header.clone();
         model.settings = files_of(&target.levels);
-        if target.product.is_test() {
-            let is_host = |app: &Target| {
-                app.product.is_app()
-                    && target
-                        .uses
-                        .iter()
-                        .any(|it| matches!(&it.item, Item::Target(name) if *name == app.name))
-            };
-            model.mapped.wiring.host =
-                project.targets.iter().position(is_host).map(|index| NodeId(index as u32));
+        let is_used = |(app, _): &(&Target, &Identity)| {
+            target.uses.iter().any(|it| matches!(&it.item, Item::Target(name) if *name == app.name))
+        };
+        if let Some(name) = host(identity, project.targets.iter().zip(identities).filter(is_used)) {
+            let index = project.targets.iter().position(|app| app.name == name);
+            model.mapped.wiring.host = index.map(|index| NodeId(index as u32));
         }
         graph.add(Node::new(&target.name, NodeKind::Target(Box::new(model))));
     }

@@ -22,8 +22,8 @@ pub fn is_owned(path: &FilePath) -> bool {
     derived::owner(path.as_str()).is_some_and(|(project, _)| project.is_empty())
 }
 
-pub fn leave_derived(project: &mut Project, scan: &Scan, xcconfigs: &Xcconfigs, notes: &mut Notes) {
-    let identities = settings::identities(project, xcconfigs, scan, &mut Notes::default());
+pub fn leave_derived(project: &mut Project, xcconfigs: &Xcconfigs, notes: &mut Notes) {
+    let identities = settings::identities(project, xcconfigs);
     for (target, identity) in project.targets.iter_mut().zip(identities) {
         let plists = [
             (identity.info_plist, &mut target.info_plist),
@@ -31,7 +31,7 @@ pub fn leave_derived(project: &mut Project, scan: &Scan, xcconfigs: &Xcconfigs, 
         ];
         for (path, keys) in plists {
             let Some(path) = path.filter(is_owned) else { continue };
-            *keys = read_plist(&path, scan);
+            *keys = read_plist(&path, &xcconfigs.scan);
             if keys.is_some() {
                 notes.add(&target.name, "its plists in Derived are now tables, from which forge writes them");
             }
@@ -43,14 +43,6 @@ pub fn leave_derived(project: &mut Project, scan: &Scan, xcconfigs: &Xcconfigs, 
         note_settings(&target.name, &target.levels, is_replaced, notes);
     }
     note_settings("project", &project.levels, |_| false, notes);
-    for (name, scheme) in &mut project.schemes {
-        for plan in scheme.test.plans.extract_if(.., |path| is_owned(path)) {
-            notes.scheme(
-                name,
-                format!("{plan} is generated, so left out; name the plan that it was made from"),
-            );
-        }
-    }
 }
 
 fn leave_out_files(target: &mut Target, notes: &mut Notes) {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::braces;
 use crate::base::derived;
 use crate::base::kinds::is_opaque_folder;
 use crate::base::path::FilePath;
@@ -27,22 +28,35 @@ pub struct Selection<'a> {
     pub by_type: bool,
 }
 
-#[derive(Default)]
 pub struct Globs {
     pub included: Vec<String>,
     /// Without the leading `!`.
     pub excluded: Vec<String>,
+}
+
+/// One way to select some files.
+#[derive(Default)]
+struct Choice {
+    globs: Vec<String>,
+    files: Vec<FilePath>,
+    excluded: Vec<FilePath>,
     cost: usize,
 }
 
-impl Globs {
+impl Choice {
+    fn name(&mut self, path: &FilePath) {
+        self.files.push(path.clone());
+        self.cost += FILE;
+    }
+
     fn include(&mut self, text: String, cost: usize) {
-        self.included.push(text);
+        self.globs.push(text);
         self.cost += cost;
     }
 
-    fn append(&mut self, other: Globs) {
-        self.included.extend(other.included);
+    fn append(&mut self, other: Choice) {
+        self.globs.extend(other.globs);
+        self.files.extend(other.files);
         self.excluded.extend(other.excluded);
         self.cost += other.cost;
     }
@@ -55,14 +69,15 @@ impl Selection<'_> {
         let (single, others): (Vec<_>, Vec<_>) =
             wanted.iter().partition(|path| path.is_absolute() || path.below(&derived).is_some());
         let mut globs = self.best(&FilePath::root(), &others);
-        for path in single {
-            globs.include(literal(path), FILE);
-        }
-        globs
+        globs.files.extend(single.into_iter().cloned());
+        // A pattern does not select a plain folder, but it does exclude one.
+        let is_file = |path: &FilePath| (self.takes)(path) && !super::files::is_plain_folder(self.scan, path);
+        globs.globs.extend(braces::joined(self.scan, globs.files, &is_file));
+        Globs { included: globs.globs, excluded: braces::joined(self.scan, globs.excluded, &|_| true) }
     }
 
     /// `wanted` is sorted, and lies below `folder`.
-    fn best(&self, folder: &FilePath, wanted: &[&FilePath]) -> Globs {
+    fn best(&self, folder: &FilePath, wanted: &[&FilePath]) -> Choice {
         let start = if folder.as_str().is_empty() { 0 } else { folder.as_str().len() + 1 };
         let mut direct = Vec::new();
         let mut children: BTreeMap<&str, Vec<&FilePath>> = BTreeMap::new();
@@ -89,8 +104,8 @@ impl Selection<'_> {
     }
 
     /// The files directly in a folder, as `*.type` where that means just them.
-    fn side_by_side(&self, folder: &FilePath, wanted: &[&FilePath]) -> Globs {
-        let mut globs = Globs::default();
+    fn side_by_side(&self, folder: &FilePath, wanted: &[&FilePath]) -> Choice {
+        let mut globs = Choice::default();
         let listing = self.scan.list(folder).unwrap_or_default();
         let mut by_type: BTreeMap<&str, Vec<&FilePath>> = BTreeMap::new();
         for path in wanted.iter() {
@@ -103,7 +118,7 @@ impl Selection<'_> {
                 globs.include(wildcard(folder, &format!("*.{extension}")), GLOB_OF_TYPES + FILE / 2);
             } else {
                 for path in files {
-                    globs.include(literal(path), FILE);
+                    globs.name(path);
                 }
             }
         }
@@ -116,23 +131,23 @@ impl Selection<'_> {
         folder: &FilePath,
         wanted: &[&FilePath],
         types: Option<&BTreeSet<&str>>,
-    ) -> Option<Globs> {
+    ) -> Option<Choice> {
         let found = self.scan.glob(&Pattern::literal(folder.clone())).ok()?;
         let mut found: BTreeSet<FilePath> = found.into_iter().map(|entry| entry.path).collect();
         found.retain(|path| (self.takes)(path) && types.is_none_or(|types| types.contains(path.extension())));
-        let mut globs = Globs::default();
+        let mut globs = Choice::default();
         match types.map(|types| Vec::from_iter(types.iter().copied())).as_deref() {
             None => globs.include(wildcard(folder, "**"), GLOB),
             Some([only]) => globs.include(wildcard(folder, &format!("**/*.{only}")), GLOB_OF_TYPES),
             Some(all) => globs
                 .include(wildcard(folder, &format!("**/*.{{{}}}", all.join(","))), GLOB_OF_TYPES + all.len()),
         }
-        wanted.iter().filter(|path| !found.remove(path)).for_each(|path| globs.include(literal(path), FILE));
+        wanted.iter().filter(|path| !found.remove(path)).for_each(|path| globs.name(path));
         let strays = found.iter().filter(|path| !(self.may_overlap && self.listed.contains(path)));
         let excluded: BTreeSet<FilePath> =
             strays.map(|path| self.outermost(folder, path)).collect::<Option<_>>()?;
         globs.cost += excluded.len() * EXCLUSION + found.intersection(self.listed).count() * OVERLAP;
-        globs.excluded = excluded.iter().map(literal).collect();
+        globs.excluded = excluded.into_iter().collect();
         Some(globs)
     }
 
@@ -214,6 +229,15 @@ mod tests {
     fn no_wildcard_reaches_into_derived() {
         let files = ["Derived/Sources/A.swift", "Derived/Sources/B.swift", "Derived/Sources/C.swift"];
         assert_eq!(written(&files, &[]).0, files);
+    }
+
+    #[test]
+    fn names_and_languages_are_joined() {
+        let others =
+            ["A/x.c", "A/y.c", "A/z.c", "L/en.lproj/b.strings", "L/fr.lproj/b.strings", "L/c.strings"];
+        let (included, _) =
+            written(&["A/a.c", "A/b.c", "L/en.lproj/a.strings", "L/fr.lproj/a.strings"], &others);
+        assert_eq!(included, ["A/{a,b}.c", "L/*.lproj/a.strings"]);
     }
 
     #[test]

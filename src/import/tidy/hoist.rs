@@ -1,6 +1,6 @@
-//! Says each setting once: for all configurations, all targets, or all targets of one kind.
+//! Says each setting and xcconfig once, for all configurations that share it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use toml::Value;
 
@@ -31,74 +31,26 @@ impl Split {
         Self { base, configurations: tables }
     }
 
-    pub fn len(&self) -> usize {
-        self.base.len() + self.configurations.values().map(Settings::len).sum::<usize>()
-    }
-
-    pub fn mentions(&self, key: &str) -> bool {
-        self.base.contains_key(key) || self.configurations.values().any(|table| table.contains_key(key))
-    }
-
-    /// What the targets can take from a template or from `[defaults]` instead.
-    pub fn common(targets: &[&Split]) -> Split {
-        let mut common = Split::default();
-        let [first, _, ..] = targets else { return common };
-        for key in first.base.keys() {
-            let values = targets.iter().map(|it| it.base.get(key)).collect::<Option<Vec<_>>>();
-            common.base.extend(values.and_then(|values| shared_setting(&values)).map(|it| (key.clone(), it)));
-        }
-        for (name, table) in &first.configurations {
-            let everywhere = |(key, value): &(&String, &Setting)| {
-                targets
-                    .iter()
-                    .all(|it| it.configurations.get(name).and_then(|table| table.get(*key)) == Some(value))
-            };
-            let shared = table.iter().filter(everywhere).map(|(key, value)| (key.clone(), value.clone()));
-            common.configurations.insert(name.clone(), shared.collect());
-        }
-        common
-    }
-
-    pub fn subtract(&mut self, common: &Split) {
-        common.base.iter().for_each(|(key, value)| remove_if(&mut self.base, key, value));
-        for (name, table) in &mut self.configurations {
-            common
-                .configurations
-                .get(name)
-                .into_iter()
-                .flatten()
-                .for_each(|(key, value)| remove_if(table, key, value));
-        }
-    }
-
-    /// Takes the settings that `moves` picks out of `other`.
-    pub fn take_from(&mut self, other: &mut Split, moves: impl Fn(&str) -> bool) {
-        self.base.extend(other.base.extract_if(.., |key, _| moves(key)));
-        for (name, table) in &mut other.configurations {
-            self.configurations
-                .entry(name.clone())
-                .or_default()
-                .extend(table.extract_if(.., |key, _| moves(key)));
-        }
-    }
-
-    /// The `settings` and `configurations` of a target or template.
+    /// The `settings` and `configurations` of a target.
     pub fn keys(&self, levels: &Levels) -> Keys {
-        let names: BTreeSet<&String> = self.configurations.keys().chain(levels.keys()).collect();
-        let configurations = names
-            .into_iter()
+        let configurations = levels
+            .keys()
             .fold(Keys::default(), |all, name| all.table(name, self.configuration(name, levels)));
         Keys::default().table("settings", table(&self.base)).table("configurations", configurations)
     }
 
     pub fn configuration(&self, name: &str, levels: &Levels) -> Keys {
+        let own = levels.get(name).and_then(|level| level.xcconfig.as_ref()).map(ToString::to_string);
         Keys::default()
-            .maybe(
-                "xcconfig",
-                levels.get(name).and_then(|level| level.xcconfig.as_ref()).map(ToString::to_string),
-            )
+            .maybe("xcconfig", own.filter(|path| Some(path) != shared_xcconfig(levels).as_ref()))
             .table("settings", self.configurations.get(name).map(table).unwrap_or_default())
     }
+}
+
+/// The one that most configurations have, provided that none is without.
+pub fn shared_xcconfig(levels: &Levels) -> Option<String> {
+    let paths = levels.values().map(|level| level.xcconfig.as_ref()).collect::<Option<Vec<_>>>()?;
+    majority(&paths).map(ToString::to_string)
 }
 
 fn remove_if(table: &mut Settings, key: &str, value: &Setting) {

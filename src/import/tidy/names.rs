@@ -3,21 +3,28 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::diagnostic::Diagnostic;
-use crate::base::path::composed;
-use crate::import::description::Project;
+use crate::base::path::{FilePath, composed};
+use crate::import::description::{Project, Workspace};
 use crate::import::notes::Notes;
 use crate::load::{LONGEST_NAME, is_forbidden_in_name, name_fault};
 
-/// Schemes are renamed. Other names reach build settings and products, so the choice is the user's.
-pub fn check_names(project: &mut Project, notes: &mut Notes) -> Result<(), Diagnostic> {
+/// These names reach build settings and products, so the choice of a new one is the user's.
+pub fn check_names(project: &Project) -> Result<(), Diagnostic> {
     refuse("project", [&project.name])?;
     refuse("target", project.targets.iter().map(|target| &target.name))?;
-    refuse("configuration", project.configurations.keys())?;
-    rename_schemes(project, notes);
-    Ok(())
+    refuse("configuration", project.configurations.keys())
 }
 
-fn folded(name: &str) -> String {
+pub fn require_targets(project: &Project, source: &FilePath, notes: &Notes) -> Result<(), Diagnostic> {
+    if project.targets.is_empty() { Err(nothing_to_import(source, notes)) } else { Ok(()) }
+}
+
+pub fn nothing_to_import(source: &FilePath, notes: &Notes) -> Diagnostic {
+    let error = Diagnostic::error(format!("{source} has no target that forge can import"));
+    Diagnostic { help: Some(notes.lines().join("\n")).filter(|it| !it.is_empty()), ..error }
+}
+
+pub fn folded(name: &str) -> String {
     composed(name).to_lowercase()
 }
 
@@ -34,10 +41,10 @@ fn refuse<'a>(noun: &str, names: impl IntoIterator<Item = &'a String>) -> Result
     Ok(())
 }
 
-fn rename_schemes(project: &mut Project, notes: &mut Notes) {
+pub fn rename_schemes(workspace: &mut Workspace, notes: &mut Notes) {
     let mut taken = BTreeSet::new();
     let is_unusable = |name: &&String| name_fault(name).is_some() || !taken.insert(folded(name));
-    let unusable: Vec<String> = project.schemes.keys().filter(is_unusable).cloned().collect();
+    let unusable: Vec<String> = workspace.schemes.keys().filter(is_unusable).cloned().collect();
     for old in unusable {
         let plain = old.replace(is_forbidden_in_name, "-");
         // Leaves room for a number.
@@ -50,8 +57,8 @@ fn rename_schemes(project: &mut Project, notes: &mut Notes) {
             name = format!("{stem} {number}");
         }
         notes.scheme(&old, format!("is now '{name}', because forge does not allow its name"));
-        if let Some(scheme) = project.schemes.remove(&old) {
-            project.schemes.insert(name, scheme);
+        if let Some(scheme) = workspace.schemes.remove(&old) {
+            workspace.schemes.insert(name, scheme);
         }
     }
 }

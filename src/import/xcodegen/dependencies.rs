@@ -26,7 +26,7 @@ impl<'a> Reader<'a> {
         declared: &Declared<'a>,
         target: &mut Target,
     ) -> Result<(), Diagnostic> {
-        let needed = |item| Use { item, role: Role::Needed, platforms: PlatformSet::ALL };
+        let needed = |item| Use::new(item, Role::Needed, PlatformSet::ALL);
         target.uses.extend(declared.keys.texts("targets").into_iter().map(Item::Target).map(needed));
         for plugin in declared.keys.list("buildToolPlugins") {
             let name = plugin.required("plugin")?.to_owned();
@@ -149,8 +149,10 @@ fn uses(entry: &Node, usual: Usual) -> impl Iterator<Item = Use> {
     let link = entry.flag("link").unwrap_or(usual.link).then(|| Role::Linked { weak: entry.is("weak") });
     let place = entry.get("copy").map(sources::place).or(usual.place);
     let code_sign = entry.flag("codeSign").unwrap_or(usual.link);
-    let embed = place.map_or(Role::Resource, |place| Role::Copied(Place { code_sign, ..place }));
+    let remove_headers = entry.flag("removeHeaders").unwrap_or(true);
+    let embed =
+        place.map_or(Role::Resource, |place| Role::Copied(Place { code_sign, remove_headers, ..place }));
     let embed = entry.flag("embed").unwrap_or(usual.embed).then_some(embed);
     let roles = [Some(Role::Needed), link, embed].into_iter().flatten();
-    roles.map(move |role| Use { item: usual.item.clone(), role, platforms })
+    roles.map(move |role| Use::new(usual.item.clone(), role, platforms))
 }

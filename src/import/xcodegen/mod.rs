@@ -10,13 +10,13 @@ mod spec;
 use std::collections::BTreeMap;
 use std::os::unix::fs::PermissionsExt;
 
-use super::description::{Package, Project, Target, package_name, product_named, script};
+use super::description::{Package, Project, Target, Workspace, package_name, product_named, script};
 use super::notes::Notes;
 use super::syntax::{Node, Value};
 use super::xcconfigs::Xcconfigs;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
-use crate::graph::{Platform, Product, Script, ScriptBody, Variant, When};
+use crate::graph::{ExternalTool, Platform, Product, Script, ScriptBody, Variant, When};
 use crate::manifest::VERSION_KEYS;
 use crate::scan::Scan;
 
@@ -26,7 +26,7 @@ const SHARED_NAME: &str = "(shared name)";
 // The keys that are converted, or that only arrange Xcode's navigator and editor.
 const PROJECT_KEYS: &str = "name include options configs configFiles settings settingGroups fileGroups targets \
     targetTemplates aggregateTargets schemes schemeTemplates packages localPackages";
-const OPTION_KEYS: &str = "bundleIdPrefix deploymentTarget developmentLanguage settingPresets fileTypes \
+const OPTION_KEYS: &str = "defaultConfig bundleIdPrefix deploymentTarget developmentLanguage settingPresets fileTypes \
     defaultSourceDirectoryType transitivelyLinkDependencies createIntermediateGroups groupSortPosition \
     groupOrdering generateEmptyDirectories localPackagesGroup minimumXcodeGenVersion xcodeVersion projectFormat \
     disabledValidations useBaseInternationalization schemePathPrefix";
@@ -40,7 +40,7 @@ pub fn read(
     scan: &Scan,
     xcconfigs: &Xcconfigs,
     notes: &mut Notes,
-) -> Result<Project, Diagnostic> {
+) -> Result<Workspace, Diagnostic> {
     let spec = spec::load(path, scan, notes)?;
     let name = spec.text("name").ok_or_else(|| spec.error("an XcodeGen spec needs a 'name'"))?;
     let mut reader = Reader {
@@ -61,6 +61,7 @@ pub fn read(
         development_region: reader.option("developmentLanguage").and_then(Node::as_text).map(Into::into),
         configurations: reader.configurations.clone(),
         levels: reader.project_levels()?,
+        default_configuration: reader.option("defaultConfig").and_then(Node::as_text).map(Into::into),
         packages: packages(&spec)?,
         shown: spec.texts("fileGroups").iter().map(|path| FilePath::new(path)).collect(),
         ..Project::default()
@@ -69,14 +70,19 @@ pub fn read(
         let target = reader.target(declared, &mut project)?;
         project.targets.push(target);
     }
-    project.schemes = reader.schemes();
-    Ok(project)
+    Ok(Workspace {
+        is_spec: true,
+        name: name.to_owned(),
+        schemes: reader.schemes(),
+        projects: vec![project],
+        unmanaged: Vec::new(),
+    })
 }
 
 struct Reader<'a> {
     spec: &'a Node,
     scan: &'a Scan,
-    xcconfigs: &'a Xcconfigs<'a>,
+    xcconfigs: &'a Xcconfigs,
     notes: &'a mut Notes,
     configurations: BTreeMap<String, Option<Variant>>,
     targets: BTreeMap<&'a str, Declared<'a>>,
@@ -87,6 +93,7 @@ struct Declared<'a> {
     name: &'a str,
     keys: &'a Node,
     product: Product,
+    product_type: Option<String>,
     /// Its `platform`, or its first destination. Aggregate targets have neither.
     platform: Option<Platform>,
     destinations: Vec<Platform>,
@@ -109,7 +116,8 @@ impl<'a> Reader<'a> {
         for (key, keys) in self.spec.entries("targets") {
             let name = keys.text("name").unwrap_or(key);
             let kind = if keys.get("legacy").is_some() { None } else { Some(keys.required("type")?) };
-            let Some(product) = kind.map_or(Some(Product::Aggregate), product_named) else {
+            let Some((product, product_type)) = kind.map_or(Some((Product::Aggregate, None)), product_named)
+            else {
                 self.notes
                     .add(name, format!("left out; forge has no product like {}", kind.unwrap_or_default()));
                 continue;
@@ -120,13 +128,24 @@ impl<'a> Reader<'a> {
             let Some(platform) = own.or(destinations.first().copied()) else {
                 return Err(keys.error("this target needs a 'platform' or 'supportedDestinations'"));
             };
-            self.targets
-                .insert(name, Declared { name, keys, product, platform: Some(platform), destinations });
+            self.targets.insert(
+                name,
+                Declared { name, keys, product, product_type, platform: Some(platform), destinations },
+            );
         }
         for (name, keys) in self.spec.entries("aggregateTargets") {
             let product = Product::Aggregate;
-            self.targets
-                .insert(name, Declared { name, keys, product, platform: None, destinations: Vec::new() });
+            self.targets.insert(
+                name,
+                Declared {
+                    name,
+                    keys,
+                    product,
+                    product_type: None,
+                    platform: None,
+                    destinations: Vec::new(),
+                },
+            );
         }
         Ok(())
     }
@@ -138,14 +157,15 @@ impl<'a> Reader<'a> {
         target.info_plist = keys.get("info").map(properties);
         target.entitlements = keys.get("entitlements").map(properties);
         target.scripts = scripts(keys, self.scan)?;
+        target.product_type.clone_from(&declared.product_type);
         if let Some(legacy) = keys.get("legacy") {
             let text = |key| legacy.text(key).unwrap_or_default();
-            target.run_tool(
-                legacy.required("toolPath")?,
-                text("arguments"),
-                text("workingDirectory"),
-                self.notes,
-            );
+            target.tool = Some(ExternalTool {
+                path: legacy.required("toolPath")?.to_owned(),
+                arguments: text("arguments").to_owned(),
+                directory: text("workingDirectory").to_owned(),
+                passes_settings: legacy.is("passSettings"),
+            });
         }
         self.sources(declared, &mut target, &mut project.shown)?;
         self.dependencies(declared, &mut target)?;
@@ -224,9 +244,9 @@ fn remote_package(keys: &Node) -> Result<Package, Diagnostic> {
 
 fn scripts(keys: &Node, scan: &Scan) -> Result<Vec<Script>, Diagnostic> {
     let early = ["preBuildScripts", "prebuildScripts"].map(|key| (key, When::Pre));
-    let late = ["postCompileScripts", "postBuildScripts", "postbuildScripts", "buildScripts"];
+    let late = ["postBuildScripts", "postbuildScripts", "buildScripts"].map(|key| (key, When::Post));
     let mut scripts = Vec::new();
-    for (key, when) in early.into_iter().chain(late.map(|key| (key, When::Post))) {
+    for (key, when) in early.into_iter().chain([("postCompileScripts", When::AfterSources)]).chain(late) {
         for entry in keys.list(key) {
             let body = match entry.text("path") {
                 Some(path) => script_file(FilePath::new(path), entry.text("shell"), scan),

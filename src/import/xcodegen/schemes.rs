@@ -40,6 +40,7 @@ impl Reader<'_> {
                 profile: read("profile"),
                 analyze: read("analyze"),
                 archive: read("archive"),
+                holder: FilePath::root(),
             };
             schemes.insert(name.clone(), self.configured(scheme, ""));
         }
@@ -106,6 +107,7 @@ fn action(keys: &Node) -> Action {
         coverage_targets: keys.texts("coverageTargets"),
         pre_actions: keys.list("preActions").iter().filter_map(hook).collect(),
         post_actions: keys.list("postActions").iter().filter_map(hook).collect(),
+        ..Action::default()
     }
 }
 
@@ -126,6 +128,9 @@ fn testable(entry: &Node) -> Option<Testable> {
         parallel: entry.is("parallelizable"),
         random_order: entry.is("randomExecutionOrder"),
         skip: entry.texts("skippedTests"),
+        only: entry.texts("selectedTests"),
+        location: entry.owned("location"),
+        package: None,
     })
 }
 
@@ -134,5 +139,6 @@ fn hook(entry: &Node) -> Option<Hook> {
         name: entry.owned("name"),
         script: entry.owned("script")?,
         target: entry.owned("settingsTarget"),
+        shell: entry.owned("shell"),
     })
 }

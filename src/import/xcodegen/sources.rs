@@ -46,7 +46,7 @@ impl Reader<'_> {
                 }
             }
         }
-        let entry = |(path, (role, platforms))| Use { item: Item::File(path), role, platforms };
+        let entry = |(path, (role, platforms))| Use::new(Item::File(path), role, platforms);
         target.uses.extend(members.into_iter().map(entry));
         let is_swift =
             |entry: &Use| matches!(&entry.item, Item::File(path) if FileKind::of(path) == FileKind::Swift);
@@ -120,7 +120,7 @@ impl Reader<'_> {
         for pattern in patterns(source, "explicitFolders", &path)? {
             for folder in self.scan.glob_folders(&pattern).unwrap_or_default() {
                 let item = Item::File(folder.path.clone());
-                target.uses.push(Use { item, role: Role::Resource, platforms: PlatformSet::ALL });
+                target.uses.push(Use::new(item, Role::Resource, PlatformSet::ALL));
                 others.push(folder.path);
             }
         }

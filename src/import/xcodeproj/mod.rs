@@ -1,25 +1,37 @@
-//! Reads an `.xcodeproj`.
+//! Reads an `.xcodeproj`. A key that it neither converts nor knows to be harmless is listed.
 
+mod entries;
 mod objects;
 mod phases;
-mod schemes;
+pub mod schemes;
 mod synced;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use self::objects::Objects;
 use super::description::{Level, Levels, Package, Project, Target, package_name, product_named};
 use super::notes::Notes;
 use super::syntax::{Node, Value, openstep};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, SourceFile};
 use crate::base::path::FilePath;
-use crate::base::text;
-use crate::graph::{Product, Setting};
+
+use crate::graph::{ExternalTool, Product, Setting};
 use crate::scan::Scan;
 
-pub fn read(bundle: &FilePath, scan: &Scan, notes: &mut Notes) -> Result<Project, Diagnostic> {
-    let path = bundle.child("project.pbxproj");
-    let archive = openstep::parse(&text::read(&path.absolute(scan.root()), path.as_str())?)?;
+const TARGET_KEYS: &str = "isa name productName productReference productType productInstallPath comments \
+    buildPhases buildRules dependencies buildConfigurationList packageProductDependencies \
+    fileSystemSynchronizedGroups buildToolPath buildArgumentsString buildWorkingDirectory \
+    passBuildSettingsInEnvironment";
+
+/// `bundle` is the project's path from the workspace's folder, and `scan` starts at the project's own.
+pub fn read(
+    bundle: &FilePath,
+    pbxproj: &Arc<SourceFile>,
+    scan: &Scan,
+    notes: &mut Notes,
+) -> Result<Project, Diagnostic> {
+    let archive = openstep::parse(pbxproj)?;
     let objects = Objects::new(&archive)?;
     let root = objects.project;
     if let Some(folder) = root.get("projectDirPath").filter(|it| !matches!(it.as_text(), Some("" | "."))) {
@@ -31,6 +43,9 @@ pub fn read(bundle: &FilePath, scan: &Scan, notes: &mut Notes) -> Result<Project
         Reader { objects, scan, notes, products: BTreeMap::new(), package_names: BTreeMap::new() };
     let mut project = Project {
         name: bundle.stem().to_owned(),
+        folder: bundle.parent(),
+        default_configuration: reader.default_configuration(root),
+        known_regions: root.texts("knownRegions"),
         development_region: root.owned("developmentRegion").map(|region| region.replace("English", "en")),
         levels: reader.levels(root),
         packages: reader.packages(),
@@ -45,7 +60,7 @@ pub fn read(bundle: &FilePath, scan: &Scan, notes: &mut Notes) -> Result<Project
         project.targets.extend(reader.target(id, target)?);
     }
     reader.navigator(&mut project);
-    project.schemes = schemes::read(bundle, scan, notes)?;
+
     Ok(project)
 }
 
@@ -63,23 +78,51 @@ impl<'a> Reader<'a> {
     fn target(&mut self, id: &str, object: &'a Node) -> Result<Option<Target>, Diagnostic> {
         let name = object.required("name")?;
         let kind = object.text("productType");
-        let Some(product) = kind.map_or(Some(Product::Aggregate), product_named) else {
+        let Some((product, product_type)) = kind.map_or(Some((Product::Aggregate, None)), product_named)
+        else {
             self.notes.add(name, format!("left out; forge has no product like {}", kind.unwrap_or_default()));
             return Ok(None);
         };
         let mut target = Target::new(name, product);
+        self.note_other_keys(name, "the target", object, TARGET_KEYS);
+        target.product_type = product_type;
+        target.ids = [id].into_iter().chain(object.text("productReference")).map(Into::into).collect();
+        target.file_name = self.objects.one(object, "productReference").and_then(|it| it.owned("path"));
         target.levels = self.levels(object);
-        if let Some(tool) = object.text("buildToolPath") {
-            let text = |key| object.text(key).unwrap_or_default();
-            target.run_tool(tool, text("buildArgumentsString"), text("buildWorkingDirectory"), self.notes);
+        // Xcode builds a target that lacks a configuration with its default one.
+        let default = self.default_configuration(object).and_then(|name| target.levels.get(&name).cloned());
+        if let Some(default) = default {
+            for name in self.levels(self.objects.project).into_keys() {
+                target.levels.entry(name).or_insert_with(|| default.clone());
+            }
         }
-        if !object.list("buildRules").is_empty() {
-            self.notes.add(name, "custom build rules are not converted; use a script with outputs");
-        }
-        self.dependencies(object, &mut target);
+        target.tool = object.owned("buildToolPath").map(|path| ExternalTool {
+            path,
+            arguments: object.owned("buildArgumentsString").unwrap_or_default(),
+            directory: object.owned("buildWorkingDirectory").unwrap_or_default(),
+            passes_settings: object.is("passBuildSettingsInEnvironment"),
+        });
+        self.rules(object, &mut target);
         self.phases(object, &mut target);
+        self.dependencies(object, &mut target);
         self.synced_folders(id, object, &mut target);
         Ok(Some(target))
+    }
+
+    fn note_other_keys(&mut self, subject: &str, owner: &str, object: &Node, known: &str) {
+        for (key, value) in object.as_map().into_iter().flatten() {
+            let is_blank = value.as_text() == Some("")
+                || value.items().is_empty()
+                || value.as_map().is_some_and(BTreeMap::is_empty);
+            if !is_blank && !known.split(' ').any(|known| known == key) {
+                let shown = value.as_text().map(|text| format!(" = {text}")).unwrap_or_default();
+                self.notes.add(subject, format!("'{key}{shown}' of {owner} is left out"));
+            }
+        }
+    }
+
+    fn default_configuration(&self, owner: &Node) -> Option<String> {
+        self.objects.one(owner, "buildConfigurationList")?.owned("defaultConfigurationName")
     }
 
     fn levels(&self, owner: &Node) -> Levels {
@@ -134,11 +177,12 @@ impl<'a> Reader<'a> {
                 shown.extend(if packages.is_empty() { vec![folder] } else { packages });
             }
         }
+        for reference in self.objects.project.list("projectReferences") {
+            project.subprojects.extend(reference.text("ProjectRef").and_then(|id| self.objects.path(id)));
+        }
         for path in shown {
             if self.is_package(&path) {
                 add_package(&mut project.packages, Package::Local(path));
-            } else if path.extension() == "xcodeproj" {
-                self.notes.project(format!("the subproject {path} is left out; import it as a member"));
             } else {
                 project.shown.push(path);
             }
@@ -172,7 +216,7 @@ fn remote_package(url: &str, rule: &Node) -> Option<Package> {
 }
 
 /// Gives the package's key. One that is listed twice keeps its first entry.
-fn add_package(packages: &mut BTreeMap<String, Package>, package: Package) -> String {
+pub fn add_package(packages: &mut BTreeMap<String, Package>, package: Package) -> String {
     let location = |package: &Package| match package {
         Package::Local(path) => path.to_string(),
         Package::Remote { url, .. } => url.clone(),

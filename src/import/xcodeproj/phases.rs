@@ -1,11 +1,17 @@
-//! A target's build phases and dependencies.
+//! A target's build phases and build rules.
+
+use toml::Table;
 
 use super::Reader;
-use super::objects::Spot;
-use crate::base::path::FilePath;
-use crate::graph::{Destination, PlatformSet, Script, ScriptBody, Visibility, When};
-use crate::import::description::{Item, Place, Role, Target, Use, filtered, script};
+use crate::graph::{Destination, Script, ScriptBody, Visibility, When};
+use crate::import::description::{Phase, PhaseKind, Place, Role, Target, script};
 use crate::import::syntax::Node;
+
+const PHASE_KEYS: &str = "isa name comments files buildActionMask runOnlyForDeploymentPostprocessing dstPath \
+    dstSubfolder dstSubfolderSpec shellPath shellScript inputPaths outputPaths inputFileListPaths \
+    outputFileListPaths dependencyFile alwaysOutOfDate showEnvVarsInLog";
+const RULE_KEYS: &str = "isa name isEditable compilerSpec fileType filePatterns script inputFiles outputFiles \
+    inputFileListPaths outputFileListPaths outputFilesCompilerFlags dependencyFile runOncePerArchitecture";
 
 /// `dstSubfolderSpec`, and the `dstSubfolder` of newer projects.
 const DESTINATIONS: [(&str, &str, Destination); 10] = [
@@ -22,122 +28,73 @@ const DESTINATIONS: [(&str, &str, Destination); 10] = [
 ];
 
 impl<'a> Reader<'a> {
-    pub(super) fn dependencies(&mut self, object: &'a Node, target: &mut Target) {
-        for (_, dependency) in self.objects.many(object, "dependencies") {
-            let proxy = self.objects.one(dependency, "targetProxy");
-            let is_local = |proxy: &&Node| {
-                self.objects
-                    .one(proxy, "containerPortal")
-                    .is_some_and(|it| it.text("isa") == Some("PBXProject"))
-            };
-            let local = self.objects.one(dependency, "target");
-            let local = local.or_else(|| self.objects.one(proxy.filter(is_local)?, "remoteGlobalIDString"));
-            let item = local.and_then(|it| it.owned("name")).map(Item::Target);
-            match item.or_else(|| self.package_product(dependency)) {
-                Some(item) => {
-                    target.uses.push(Use { item, role: Role::Needed, platforms: platforms(dependency) })
-                }
-                None => {
-                    let name = proxy.and_then(|proxy| proxy.text("remoteInfo")).unwrap_or("a target");
-                    self.notes.add(
-                        &target.name,
-                        format!("the dependency on {name}, of another project, is left out"),
-                    );
-                }
-            }
-        }
-    }
-
     pub(super) fn phases(&mut self, object: &'a Node, target: &mut Target) {
-        let phases = self.objects.many(object, "buildPhases");
-        let compiling = phases.iter().position(|(_, it)| it.text("isa") == Some("PBXSourcesBuildPhase"));
-        for (index, (_, phase)) in phases.into_iter().enumerate() {
-            if phase.text("isa") == Some("PBXShellScriptBuildPhase") {
-                let early = compiling.is_some_and(|compiling| index < compiling);
-                target.scripts.push(shell_script(phase, if early { When::Pre } else { When::Post }));
+        for (_, phase) in self.objects.many(object, "buildPhases") {
+            let (kind, usual_name) = match phase.text("isa").unwrap_or_default() {
+                "PBXHeadersBuildPhase" => (PhaseKind::Headers, "Headers"),
+                "PBXSourcesBuildPhase" => (PhaseKind::Sources, "Sources"),
+                "PBXResourcesBuildPhase" => (PhaseKind::Resources, "Resources"),
+                "PBXFrameworksBuildPhase" => (PhaseKind::Link, "Frameworks"),
+                "PBXShellScriptBuildPhase" => (PhaseKind::Script(target.scripts.len()), "Run Script"),
+                _ => (PhaseKind::Copy, "Copy Files"),
+            };
+            let name = phase.owned("name").unwrap_or_else(|| usual_name.to_owned());
+            self.note_other_keys(&target.name, &format!("the phase '{name}'"), phase, PHASE_KEYS);
+            if let PhaseKind::Script(_) = kind {
+                target.scripts.push(shell_script(phase));
+            } else if kind != PhaseKind::Copy && phase.is("runOnlyForDeploymentPostprocessing") {
+                self.notes
+                    .add(&target.name, format!("'{name}' ran only when installing, and now always runs"));
             }
             for (_, file) in self.objects.many(phase, "files") {
                 self.build_file(phase, file, target);
             }
+            target.phases.push(Phase { name, kind });
         }
     }
 
-    fn build_file(&mut self, phase: &Node, file: &Node, target: &mut Target) {
-        let settings = file.get("settings");
-        let attributes = settings.map(|it| it.texts("ATTRIBUTES")).unwrap_or_default();
-        let flags = settings.and_then(|it| it.owned("COMPILER_FLAGS"));
-        let Some(role) = role(phase, &attributes, flags) else {
-            let name = phase.text("name").or(phase.text("isa")).unwrap_or_default();
-            return self.notes.add(&target.name, format!("the phase '{name}' is left out"));
-        };
-        if settings.is_some_and(|it| !it.list("ASSET_TAGS").is_empty()) {
-            self.notes.add(&target.name, "on-demand resource tags are left out");
+    pub(super) fn rules(&mut self, object: &'a Node, target: &mut Target) {
+        for (_, rule) in self.objects.many(object, "buildRules") {
+            self.note_other_keys(&target.name, "a build rule", rule, RULE_KEYS);
+            target.rules.push(build_rule(rule));
         }
-        for attribute in attributes.iter().filter(|it| it.ends_with("codegen") || *it == "Server") {
-            self.notes.add(&target.name, format!("the file attribute '{attribute}' is left out"));
-        }
-        let mut items: Vec<Item> = self.package_product(file).into_iter().collect();
-        if let Some((id, reference)) = file.text("fileRef").and_then(|id| Some((id, self.objects.get(id)?))) {
-            let members = match reference.text("isa") {
-                Some("PBXVariantGroup") => self.objects.many(reference, "children"),
-                _ => vec![(id, reference)],
-            };
-            items.extend(members.into_iter().filter_map(|(id, _)| self.item(id, &target.name)));
-        }
-        for item in items {
-            // The translations of an intent definition share its entry in Sources.
-            let translation = matches!(&item, Item::File(path) if path.extension() == "strings");
-            let role = match &role {
-                Role::Compiled { .. } if translation => Role::Resource,
-                role => role.clone(),
-            };
-            target.uses.push(Use { item, role, platforms: platforms(file) });
-        }
-    }
-
-    fn item(&mut self, id: &str, user: &str) -> Option<Item> {
-        if let Some(name) = self.products.get(id) {
-            return Some(Item::Target((*name).to_owned()));
-        }
-        match self.objects.spot(id) {
-            Spot::Disk(path) if is_system(&path) => Some(Item::Sdk(path.name().to_owned())),
-            Spot::Disk(path) => Some(Item::File(path)),
-            Spot::Below("SDKROOT" | "DEVELOPER_DIR", path) => Some(Item::Sdk(path.name().to_owned())),
-            Spot::Below(setting, path) => {
-                let same_file =
-                    |id: &str| self.objects.get(id).and_then(|it| it.text("path")) == Some(path.as_str());
-                let mut makers = self.products.iter().filter(|(id, _)| same_file(id));
-                if let (Some((_, name)), None) = (makers.next(), makers.next()) {
-                    return Some(Item::Target((*name).to_owned()));
-                }
-                self.notes.add(user, format!("$({setting})/{path} is left out; no target here builds it"));
-                None
-            }
-        }
-    }
-
-    fn package_product(&self, owner: &Node) -> Option<Item> {
-        let product = self.objects.one(owner, "productRef")?;
-        let name = product.text("productName")?;
-        // A product may be listed twice, and only once with its package.
-        let package = self.objects.package_of(name).and_then(|id| self.package_names.get(id));
-        Some(Item::PackageProduct {
-            name: name.trim_start_matches("plugin:").to_owned(),
-            package: package.cloned(),
-            plugin: name.starts_with("plugin:"),
-        })
     }
 }
 
-/// Old projects reach the SDK through absolute paths, or long runs of `..`.
-fn is_system(path: &FilePath) -> bool {
-    let text = path.as_str();
-    let outside = path.is_absolute() || text.starts_with("../");
-    outside
-        && ["/System/Library/", "/usr/lib/", ".platform/Developer/"].iter().any(|part| text.contains(part))
+fn build_rule(rule: &Node) -> Table {
+    let mut keys = Table::new();
+    let mut text =
+        |key: &str, value: Option<String>| keys.extend(value.map(|it| (key.to_owned(), it.into())));
+    text("name", rule.owned("name"));
+    match rule.owned("fileType").filter(|it| it != "pattern.proxy") {
+        Some(file_type) => text("file-type", Some(file_type)),
+        None => text("patterns", Some(rule.owned("filePatterns").unwrap_or_else(|| "*".into()))),
+    }
+    if let Some(tool) = rule.owned("compilerSpec").filter(|it| it != "com.apple.compilers.proxy.script") {
+        text("compiler", Some(tool));
+        return keys;
+    }
+    text("script", Some(rule.texts("script").join("\n")));
+    text("dependency-file", rule.owned("dependencyFile"));
+    for (key, xcodes) in [
+        ("inputs", "inputFiles"),
+        ("outputs", "outputFiles"),
+        ("input-file-lists", "inputFileListPaths"),
+        ("output-file-lists", "outputFileListPaths"),
+        ("output-flags", "outputFilesCompilerFlags"),
+    ] {
+        if rule.texts(xcodes).iter().any(|it| !it.is_empty()) {
+            keys.insert(key.to_owned(), rule.texts(xcodes).into());
+        }
+    }
+    if rule.flag("runOncePerArchitecture") != Some(false) {
+        keys.insert("per-architecture".to_owned(), true.into());
+    }
+    keys
 }
 
-pub(super) fn role(phase: &Node, attributes: &[String], flags: Option<String>) -> Option<Role> {
+/// `index` is the phase's among its target's.
+pub(super) fn role(phase: &Node, index: usize, attributes: &[String], flags: Option<String>) -> Option<Role> {
     let has = |name: &str| attributes.iter().any(|attribute| attribute == name);
     Some(match phase.text("isa")? {
         "PBXSourcesBuildPhase" => Role::Compiled { flags },
@@ -153,6 +110,8 @@ pub(super) fn role(phase: &Node, attributes: &[String], flags: Option<String>) -
             Role::Copied(Place {
                 name: phase.owned("name"),
                 code_sign: has("CodeSignOnCopy"),
+                remove_headers: has("RemoveHeadersOnCopy"),
+                phase: Some(index),
                 install_only: phase.is("runOnlyForDeploymentPostprocessing"),
                 ..Place::new(known.2, phase.text("dstPath").unwrap_or_default())
             })
@@ -161,14 +120,11 @@ pub(super) fn role(phase: &Node, attributes: &[String], flags: Option<String>) -
     })
 }
 
-fn platforms(entry: &Node) -> PlatformSet {
-    filtered(&[entry.texts("platformFilter"), entry.texts("platformFilters")].concat())
-}
-
-fn shell_script(phase: &Node, when: When) -> Script {
+/// Its place is worked out later, from the order of all phases.
+fn shell_script(phase: &Node) -> Script {
     // Newer projects hold the script as a list of lines.
     let body = ScriptBody::Inline(phase.texts("shellScript").join("\n"));
-    let plain = script(phase.text("name"), when, body);
+    let plain = script(phase.text("name").filter(|it| !it.is_empty()), When::Post, body);
     Script {
         shell: phase.owned("shellPath").unwrap_or(plain.shell),
         inputs: phase.texts("inputPaths"),

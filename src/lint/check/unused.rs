@@ -124,7 +124,9 @@ impl Checker<'_> {
             NodeKind::Target(target) => !modules::is_library(node) || self.has_runtime_hooks(target),
             // An import links a system framework by itself.
             NodeKind::Sdk => !node.name.ends_with(".framework"),
-            NodeKind::Foreign(_) | NodeKind::Prebuilt(_) | NodeKind::Package(_) => true,
+            NodeKind::Foreign(_) | NodeKind::Prebuilt(_) | NodeKind::Package(_) | NodeKind::Unmanaged(_) => {
+                true
+            }
         }
     }
 

@@ -73,6 +73,19 @@ impl SchemeLoader<'_, '_> {
     }
 
     fn plan(&mut self, scheme: &str, text: &Text) -> Option<TestPlan> {
+        let path = self.files.path(text);
+        if self.graph.may_be_missing(&path) && self.files.scan.find(&path).is_err() {
+            // The scheme still names it, and nothing is known of its tests.
+            let (contents, references) = (Value::Null, BTreeMap::new());
+            return Some(TestPlan {
+                copy: path.clone(),
+                path,
+                contents,
+                targets: Vec::new(),
+                has_other_tests: true,
+                references,
+            });
+        }
         let path = self.files.file(text)?;
         let file = self.files.diagnostics.ok(text::read(&path.absolute(&self.graph.root), path.as_str()))?;
         let invalid =

@@ -44,7 +44,7 @@ pub fn print<'a>(
     objects.add(Isa::XCConfigurationList, list.label(), |printer| {
         printer.references("buildConfigurations", labels);
         printer.text("defaultConfigurationIsVisible", "0");
-        printer.text("defaultConfigurationName", "Release");
+        printer.text("defaultConfigurationName", &context.project.default_configuration);
     });
     list
 }

@@ -8,6 +8,7 @@ mod configurations;
 mod dependencies;
 mod file_types;
 mod files;
+mod folder_copies;
 mod groups;
 mod localized;
 mod navigator;

@@ -32,7 +32,9 @@ fn built(target: &Target) -> impl Iterator<Item = Item<'_>> {
     let sources = target.sources.iter().filter(|source| !is_localized_source(source));
     let headers = target.headers.iter().filter(|header| header.visibility != Visibility::Unlisted);
     let resources = target.resources.iter().filter(|resource| !is_localized_resource(resource));
-    let copied = target.copy_files.iter().flat_map(|phase| &phase.files);
+    let copied = target.copy_files.iter().flat_map(move |phase| {
+        phase.files.iter().filter(move |file| !super::folder_copies::is_exception(target, phase, file))
+    });
     let headers = headers.map(|header| Item::file(&header.path));
     sources.map(Item::source).chain(headers).chain(resources.chain(copied).map(Item::resource))
 }

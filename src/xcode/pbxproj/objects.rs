@@ -25,8 +25,9 @@ macro_rules! classes {
 
 classes! {
     PBXAggregateTarget, PBXBuildFile, PBXBuildRule, PBXContainerItemProxy, PBXCopyFilesBuildPhase, PBXFileReference,
-    PBXFileSystemSynchronizedBuildFileExceptionSet, PBXFileSystemSynchronizedRootGroup,
-    PBXFrameworksBuildPhase, PBXGroup, PBXHeadersBuildPhase, PBXNativeTarget, PBXProject,
+    PBXFileSystemSynchronizedBuildFileExceptionSet, PBXFileSystemSynchronizedGroupBuildPhaseMembershipExceptionSet,
+    PBXFileSystemSynchronizedRootGroup,
+    PBXFrameworksBuildPhase, PBXGroup, PBXHeadersBuildPhase, PBXLegacyTarget, PBXNativeTarget, PBXProject,
     PBXReferenceProxy, PBXResourcesBuildPhase, PBXShellScriptBuildPhase, PBXSourcesBuildPhase,
     PBXTargetDependency, PBXVariantGroup, XCBuildConfiguration, XCConfigurationList,
     XCLocalSwiftPackageReference, XCRemoteSwiftPackageReference, XCSwiftPackageProductDependency,

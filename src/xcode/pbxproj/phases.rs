@@ -105,9 +105,15 @@ impl<'a> Writer<'a> {
     }
 
     fn user_copy(&mut self, target: &'a Target, copy: &'a CopyFiles) {
-        let attributes = if copy.code_sign { SIGN } else { &[] };
+        let attributes = match (copy.code_sign, copy.remove_headers) {
+            (true, true) => SIGN_AND_DROP_HEADERS,
+            (true, false) => SIGN,
+            (false, true) => DROP_HEADERS,
+            (false, false) => &[],
+        };
         let mut seen = FxHashSet::default();
-        let files = copy.files.iter().map(|file| self.file(target, Item::resource(file), file.platforms));
+        let listed = copy.files.iter().filter(|file| !super::folder_copies::is_exception(target, copy, file));
+        let files = listed.map(|file| self.file(target, Item::resource(file), file.platforms));
         let mut entries: Vec<_> = files.filter(|entry| seen.insert(entry.file.id)).collect();
         let products = copy.products.iter().map(|&node| {
             // A product is only built where the dependency on it holds.
@@ -120,7 +126,9 @@ impl<'a> Writer<'a> {
             entry.attributes = attributes;
         }
         let phase = Phase { install_only: copy.install_only, ..copy_phase(&copy.name) };
-        self.copy(phase, copy.destination, &copy.subpath, &entries);
+        if !entries.is_empty() || !copy.files.is_empty() {
+            self.copy_even_if_empty(phase, copy.destination, &copy.subpath, &entries);
+        }
     }
 
     fn nested_products(&mut self, target: &'a Target) {
@@ -146,7 +154,7 @@ impl<'a> Writer<'a> {
     fn embed_frameworks(&mut self, target: &'a Target) {
         let graph = self.context.graph;
         let embeds =
-            target.mapped.wiring.embeds.iter().filter(|used| !graph[used.node].is_embedded_by_script());
+            target.mapped.wiring.embeds.iter().filter(|used| !graph.embeds_by_script(target, used.node));
         let entries = self.entries(embeds.copied(), |entry, _| {
             let attributes = if entry.is_package_product { SIGN } else { SIGN_AND_DROP_HEADERS };
             entry.with(attributes)
@@ -193,17 +201,27 @@ impl<'a> Writer<'a> {
     }
 
     fn copy(&mut self, phase: Phase<'a>, destination: Destination, subpath: &str, entries: &[BuildFile]) {
+        if !entries.is_empty() {
+            self.copy_even_if_empty(phase, destination, subpath, entries);
+        }
+    }
+
+    fn copy_even_if_empty(
+        &mut self,
+        phase: Phase<'a>,
+        destination: Destination,
+        subpath: &str,
+        entries: &[BuildFile],
+    ) {
         let before = |printer: &mut Printer| {
             phase.print_action_mask(printer);
             printer.text("dstPath", subpath);
             printer.text("dstSubfolderSpec", subfolder_spec(destination));
         };
-        if !entries.is_empty() {
-            self.phase(phase, before, entries, |printer| {
-                printer.text("name", phase.name);
-                phase.print_install_only(printer);
-            });
-        }
+        self.phase(phase, before, entries, |printer| {
+            printer.text("name", phase.name);
+            phase.print_install_only(printer);
+        });
     }
 }
 

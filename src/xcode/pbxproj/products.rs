@@ -47,8 +47,12 @@ fn print<'a>(context: &Context<'a>, objects: &mut Objects, id: NodeId) -> Label<
             printer.text("sourceTree", "BUILT_PRODUCTS_DIR");
         });
     } else {
-        let (path, tree) =
-            node.binary().map_or_else(|| in_sdk(label.name), |binary| context.locate(&binary.path));
+        let (path, tree) = match (node.binary(), &node.kind) {
+            (Some(binary), _) => context.locate(&binary.path),
+            (None, NodeKind::Unmanaged(Some(path))) => context.locate(path),
+            (None, NodeKind::Unmanaged(None)) => (label.name.to_owned(), "BUILT_PRODUCTS_DIR"),
+            (None, _) => in_sdk(label.name),
+        };
         files::reference(objects, label, file_types::of_file(label.name), &path, tree);
     }
     label

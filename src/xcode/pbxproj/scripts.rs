@@ -26,7 +26,7 @@ impl<'a> Writer<'a> {
     pub fn embed_precompiled_frameworks(&mut self, target: &Target) {
         let graph = self.context.graph;
         let embeds =
-            target.mapped.wiring.embeds.iter().filter(|used| graph[used.node].is_embedded_by_script());
+            target.mapped.wiring.embeds.iter().filter(|used| graph.embeds_by_script(target, used.node));
         let embeds = self.sorted(embeds.copied());
         if embeds.is_empty() {
             return;

@@ -29,6 +29,7 @@ pub fn folders<'a>(context: &Context<'a>) -> Folders<'a> {
 pub fn print(context: &Context, objects: &mut Objects, label: Label, owners: &[(NodeId, &BuildableFolder)]) {
     let mut sets = Vec::new();
     for &(id, folder) in owners {
+        sets.extend(super::folder_copies::print(context, objects, label, id, folder));
         let exceptions = context.graph[id].target().map(|target| Exceptions::new(target, folder));
         let Some(exceptions) = exceptions.filter(|exceptions| !exceptions.is_empty()) else { continue };
         let target = context.target_label(id);

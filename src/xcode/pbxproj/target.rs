@@ -28,6 +28,7 @@ pub fn print<'a>(context: &'a Context<'a>, member: NodeId) -> Objects {
     };
     if let Some(target) = node.target() {
         writer.all_phases(target);
+        target.overrides.arrange(&mut writer.phases, |(_, name)| name);
     }
     if let Some(build) = node.foreign() {
         writer.foreign_build(build);
@@ -126,7 +127,12 @@ impl<'a> Writer<'a> {
     fn finish(mut self, target: Option<&'a Target>) -> Objects {
         let (context, member, label) = (self.context, self.member, self.label);
         let types = target.and_then(|target| target.product.traits().xcode_type);
-        let isa = if types.is_some() { Isa::PBXNativeTarget } else { Isa::PBXAggregateTarget };
+        let tool = target.and_then(|target| target.overrides.external_tool.as_ref());
+        let isa = match (types, tool) {
+            (Some(_), _) => Isa::PBXNativeTarget,
+            (None, Some(_)) => Isa::PBXLegacyTarget,
+            (None, None) => Isa::PBXAggregateTarget,
+        };
         let given = target.map(|target| &target.settings);
         let list = configurations::print(context, &mut self.objects, (isa, label), given, |configuration| {
             settings::of_member(context.catalog, member, configuration)
@@ -140,10 +146,17 @@ impl<'a> Writer<'a> {
         let folders = target.map(|target| buildable_folders(context, target)).unwrap_or_default();
 
         self.objects.add(isa, label, |printer| {
+            if let Some(tool) = tool {
+                printer.text("buildArgumentsString", &tool.arguments);
+            }
             printer.reference("buildConfigurationList", list.label());
             printer.references("buildPhases", self.phases.iter().map(|(id, name)| Label::new(*id, name)));
             if types.is_some() {
                 printer.references("buildRules", rules);
+            }
+            if let Some(tool) = tool {
+                printer.text("buildToolPath", &tool.path);
+                printer.text("buildWorkingDirectory", &tool.directory);
             }
             printer.references("dependencies", dependencies);
             if !folders.is_empty() {
@@ -153,10 +166,15 @@ impl<'a> Writer<'a> {
             if !package_products.is_empty() {
                 printer.references("packageProductDependencies", package_products);
             }
+            if let Some(tool) = tool {
+                printer.text("passBuildSettingsInEnvironment", if tool.passes_settings { "1" } else { "0" });
+            }
             printer.text("productName", target.map_or(label.name, |target| &target.product_name));
             if let Some(types) = types {
                 printer.reference("productReference", context.product_label(member));
-                printer.text("productType", &["com.apple.product-type.", types.product].concat());
+                let name =
+                    target.and_then(|it| it.overrides.product_type.as_deref()).unwrap_or(types.product);
+                printer.text("productType", &["com.apple.product-type.", name].concat());
             }
         });
         self.objects

@@ -33,7 +33,7 @@ pub fn of_target(graph: &Graph, id: NodeId, target: &Target, configuration: &str
         test_host(&mut layer, graph, target, host, configuration);
     }
     // A sandboxed script may not write inside the folders that it declares as outputs.
-    if target.mapped.wiring.embeds.iter().any(|embed| graph[embed.node].is_embedded_by_script()) {
+    if target.mapped.wiring.embeds.iter().any(|embed| graph.embeds_by_script(target, embed.node)) {
         layer.set("ENABLE_USER_SCRIPT_SANDBOXING", "NO");
     }
     layer

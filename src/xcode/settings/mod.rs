@@ -75,6 +75,7 @@ pub fn of_project<'a>(project: &'a Project, configuration: &Configuration) -> Re
         Level { stack: &project.settings, configuration: &configuration.name, platforms: PlatformSet::ALL };
     let mut resolved = Resolved::default();
     resolved.supply(defaults::of_project(project, configuration.variant).into_values(), user, None);
+    resolved.leave_to_xcode(&project.xcode_defaults);
     resolved.lay_user(user);
     resolved
 }
@@ -98,6 +99,7 @@ pub fn of_member<'a>(catalog: &Catalog<'a>, member: NodeId, configuration: &Conf
     derived.lead_into_xcconfig(user, project);
     resolved.supply(derived.into_values(), user, None);
     resolved.supply(borrowed(&target.mapped.settings), user, None);
+    resolved.leave_to_xcode(&target.overrides.xcode_defaults);
     resolved.lay_user(user);
     resolved.append(&target.mapped);
     resolved.keep_runpaths(graph, target);
@@ -165,6 +167,13 @@ impl<'a> Resolved<'a> {
                     self.lay(format!("{name}[sdk={sdk}*]").into(), value.clone());
                 }
             }
+        }
+    }
+
+    /// Takes back what forge has supplied for these settings.
+    fn leave_to_xcode(&mut self, names: &std::collections::BTreeSet<String>) {
+        if !names.is_empty() {
+            self.0.retain(|key, _| !names.contains(setting_name(key)));
         }
     }
 

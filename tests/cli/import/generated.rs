@@ -33,8 +33,8 @@ fn plists_in_derived_become_tables_and_generated_sources_are_left_out() {
 fn a_plist_that_no_table_can_hold_is_listed() {
     let sandbox = generated();
     sandbox.edit("Derived/InfoPlists/App-Info.plist", "<string>two</string>", "<data>AA==</data>");
-    sandbox.forge(&["import"]).succeeds().says("App: INFOPLIST_FILE names a file in Derived");
-    sandbox.forge(&["generate"]).fails().says("move the file out of Derived");
+    let run = sandbox.forge(&["import"]).fails().says("App: INFOPLIST_FILE names a file in Derived");
+    run.says("move the file out of Derived");
 }
 
 #[test]
@@ -50,10 +50,8 @@ fn a_backup_is_imported_only_by_name() {
 
 #[test]
 fn what_cannot_be_read_comes_with_a_way_forward() {
-    let sandbox = super::sandbox_with(&["Project.swift", "W.xcworkspace/contents.xcworkspacedata"]);
-    for (source, help) in
-        [(".", "tuist generate"), ("Project.swift", "tuist generate"), ("W.xcworkspace", "members")]
-    {
+    let sandbox = super::sandbox_with(&["Project.swift"]);
+    for (source, help) in [(".", "tuist generate"), ("Project.swift", "tuist generate")] {
         sandbox.forge(&["import", source]).fails().says(help);
     }
 }

@@ -1,7 +1,11 @@
 //! `forge import` and `forge init`.
 
+mod exact;
 mod generated;
+mod handmade;
 mod init;
+mod overrides;
+mod workspaces;
 mod xcodegen;
 mod xcodeproj;
 

@@ -177,20 +177,23 @@ fn a_version_in_a_plist_stays_as_typed() {
 }
 
 #[test]
-fn a_framework_that_its_settings_make_static_is_not_embedded() {
-    for embed in [false, true] {
+fn a_framework_is_embedded_only_if_the_spec_says_so() {
+    for (embed, settings) in
+        [(false, ""), (true, ""), (false, "MACH_O_TYPE: staticlib"), (true, "MACH_O_TYPE: staticlib")]
+    {
         let sandbox = radio();
         sandbox.edit(
             "project.yml",
             "- target: Player_iOS",
             &format!("- {{ target: Player_iOS, embed: {embed} }}"),
         );
-        let notes = || sandbox.forge(&["import", "--stdout"]).succeeds().stderr;
-        assert_eq!(notes().contains("now also embeds Player_iOS"), !embed);
-        sandbox.append("project.yml", "    settings: { MACH_O_TYPE: staticlib }\n");
-        assert!(!notes().contains("now also embeds"), "{}", notes());
-        assert_eq!(notes().contains("no longer embeds static frameworks"), embed);
-        assert!(imported(&sandbox)["targets"]["Radio"].get("copy-files").is_none());
+        sandbox.append("project.yml", &format!("    settings: {{ {settings} }}\n"));
+        let run = super::handmade::migrate(&sandbox);
+        assert!(!run.stderr.contains("embeds"), "{run}");
+        assert_eq!(
+            sandbox.read("Radio.xcodeproj/project.pbxproj").contains("Player.framework in Embed Frameworks"),
+            embed
+        );
     }
 }
 

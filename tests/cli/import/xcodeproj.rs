@@ -44,7 +44,7 @@ fn a_project_becomes_a_tidy_manifest() {
 #[test]
 fn generating_afterwards_keeps_the_old_project() {
     let sandbox = notes();
-    sandbox.forge(&["import"]).succeeds().says("Imported 4 targets from Notes.xcodeproj into forge.toml");
+    sandbox.forge(&["import"]).succeeds().says("Imported 5 targets from Notes.xcodeproj into forge.toml");
     let run = sandbox.forge(&["generate", "--no-open"]).succeeds();
     assert!(!run.stderr.contains("forge.toml:"), "{run}");
     let generated = sandbox.read(PBXPROJ);
@@ -85,7 +85,7 @@ fn any_encoding_gives_the_same_manifest() {
 fn a_setting_left_to_xcode_keeps_xcodes_value() {
     let sandbox = notes();
     sandbox.write(PBXPROJ, ORIGINAL.replace("CLANG_ENABLE_OBJC_ARC = YES;", ""));
-    assert_eq!(imported(&sandbox)["settings"]["CLANG_ENABLE_OBJC_ARC"], false.into());
+    assert!(imported(&sandbox)["project"]["xcode-defaults"].to_string().contains("CLANG_ENABLE_OBJC_ARC"));
 }
 
 #[test]
@@ -132,7 +132,7 @@ fn an_unclear_source_is_explained() {
         sandbox.write(file, "{}");
     }
     sandbox.forge(&["import"]).fails().says("several projects here: A.xcodeproj, B.xcodeproj");
-    sandbox.forge(&["import", "A.xcworkspace"]).fails().says("is a workspace, not a project");
+    sandbox.forge(&["import", "A.xcworkspace"]).fails().says("contents.xcworkspacedata");
     sandbox.forge(&["import", "A.xcodeproj"]).fails().says("it has no root object");
     sandbox.forge(&["import", "C.xcodeproj"]).fails().says("cannot open 'C.xcodeproj'");
 }
