@@ -1,5 +1,6 @@
 //! forge generates Xcode workspaces. `docs/architecture.md` is the map of these modules.
 
+mod accessors;
 mod base;
 mod cache;
 mod cli;
@@ -14,6 +15,7 @@ mod mappers;
 mod ops;
 mod scan;
 mod swiftpm;
+mod tuist;
 mod xcode;
 mod xcodebuild;
 

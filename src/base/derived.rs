@@ -23,12 +23,19 @@ pub const SOURCES: Owned = Owned {
         "ForgeBundle+*.m",
         "ForgeLink+*.c",
         "ForgeResources+*.swift",
+        "ForgeAssets+*.swift",
+        "ForgeBundleClass+*.swift",
+        "ForgeFonts+*.swift",
+        "ForgePlists+*.swift",
+        "ForgeStrings+*.swift",
     ],
 };
+pub const PRIVACY: Owned = Owned { folder: "Privacy", patterns: &["*/PrivacyInfo.xcprivacy"] };
 /// In the root project only.
 pub const TEST_PLANS: Owned = Owned { folder: "TestPlans", patterns: &["*/*.xctestplan"] };
 
-const ALL: [&Owned; 6] = [&INFO_PLISTS, &ENTITLEMENTS, &MODULE_MAPS, &SEARCH_PATHS, &SOURCES, &TEST_PLANS];
+const ALL: [&Owned; 7] =
+    [&PRIVACY, &INFO_PLISTS, &ENTITLEMENTS, &MODULE_MAPS, &SEARCH_PATHS, &SOURCES, &TEST_PLANS];
 
 /// The folder of the project that would own `path`, and the claim. Letter case is ignored, as on a Mac.
 pub fn owner(path: &str) -> Option<(&str, &'static Owned)> {

@@ -60,6 +60,12 @@ pub fn is_opaque_folder(name: &str) -> bool {
     )
 }
 
+/// Files that steer a build and belong in no product, as far as their names tell.
+pub fn steers_builds(path: &FilePath) -> bool {
+    matches!(path.name(), "forge.toml" | "Info.plist")
+        || matches!(path.extension(), "entitlements" | "xcconfig" | "modulemap" | "xctestplan")
+}
+
 /// Files that the Finder and archivers scatter, which belong to no product.
 pub fn is_junk(name: &str) -> bool {
     name.starts_with("._")

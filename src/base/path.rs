@@ -154,6 +154,11 @@ impl fmt::Debug for FilePath {
     }
 }
 
+/// Names of targets, projects and schemes become file names and parts of build settings.
+pub fn is_forbidden_in_name(c: char) -> bool {
+    c.is_control() || "/:$\\\"".contains(c)
+}
+
 /// Names compare and hash in NFC, because macOS and git disagree on which form they hand out.
 pub fn composed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }

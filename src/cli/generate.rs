@@ -118,14 +118,17 @@ impl Args {
 }
 
 fn open(graph: &Graph) {
-    let xcode = selected_xcode();
+    open_with(selected_xcode(), &graph.workspace_bundle().absolute(&graph.root));
+}
+
+/// Without `xcode`, in the system's choice of app.
+pub(super) fn open_with(xcode: Option<PathBuf>, path: &camino::Utf8Path) {
     let opener = if cfg!(target_os = "macos") || xcode.is_some() { "open" } else { "xdg-open" };
-    let path = graph.workspace_bundle().absolute(&graph.root);
     let mut command = Command::new(opener);
     if let Some(xcode) = xcode {
         command.arg("-a").arg(xcode);
     }
-    let status = command.arg(&path).stdin(Stdio::null()).stdout(Stdio::null()).logged().status();
+    let status = command.arg(path).stdin(Stdio::null()).stdout(Stdio::null()).logged().status();
     if !status.is_ok_and(|status| status.success()) {
         ui::report(&Diagnostic::warning(format!("cannot open '{path}' with `{opener}`")));
     }

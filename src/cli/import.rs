@@ -30,6 +30,10 @@ pub struct Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
+    if let Some(checkout) = crate::ops::import_tuist::checkout(&global.folder()?, &args.source) {
+        return super::tuist::import::run(&global.folder()?, &checkout, args.stdout);
+    }
+
     let Converted { mut imported, source, destination } =
         import(&global.folder()?, &args.source, !args.stdout)?;
     if !args.stdout && !args.xcode_packages {

@@ -1,12 +1,15 @@
 //! Arguments and all printing. Each command has a file, with its options and its help.
 
+mod build;
 mod cache;
+mod clean;
 mod completions;
 mod generate;
 mod graph;
 mod hash;
 mod import;
 mod init;
+mod inspect;
 mod install;
 mod lint;
 mod logging;
@@ -14,6 +17,9 @@ mod progress;
 mod schema;
 mod selection;
 mod test;
+mod tuist;
+mod version;
+mod xcodebuild;
 
 mod ui;
 
@@ -46,7 +52,7 @@ struct Cli {
 #[derive(clap::Args)]
 pub struct Global {
     /// Look for the workspace from this folder; other paths stay relative to the current one, except import's SOURCE
-    #[arg(long, global = true, value_name = "DIR", value_hint = clap::ValueHint::DirPath, display_order = 100)]
+    #[arg(long, short, global = true, value_name = "DIR", value_hint = clap::ValueHint::DirPath, display_order = 100)]
     path: Option<Utf8PathBuf>,
 
     /// Also log processes, requests, retries, waits and errors that are passed over [env: FORGE_LOG]
@@ -84,18 +90,22 @@ enum Command {
     Generate(generate::Args),
     Hash(hash::Args),
     Cache(cache::Args),
+    Build(build::Args),
     Test(test::Args),
     Install(install::Args),
     Graph(graph::Args),
     Lint(lint::Args),
+    Inspect(inspect::Args),
+    Clean(clean::Args),
     Init(init::Args),
     Import(import::Args),
     Schema(schema::Args),
     Completions(completions::Args),
+    Version(version::Args),
 }
 
 pub fn run() -> ExitCode {
-    let Cli { global, command } = Cli::parse();
+    let Cli { global, command } = tuist::parse();
     ui::set_quiet(global.quiet);
     logging::start(global.verbose);
     set_limits(Limits { locked: global.locked, offline: global.offline });
@@ -107,6 +117,10 @@ pub fn run() -> ExitCode {
         Command::Install(args) => install::run(&global, args),
         Command::Graph(args) => graph::run(&global, args),
         Command::Lint(args) => lint::run(&global, args),
+        Command::Build(args) => build::run(&global, args),
+        Command::Inspect(args) => inspect::run(&global, args),
+        Command::Clean(args) => clean::run(&global, args),
+        Command::Version(args) => version::run(&global, args),
         Command::Init(args) => init::run(&global, args),
         Command::Import(args) => import::run(&global, args),
         Command::Schema(args) => schema::run(&global, args),

@@ -24,7 +24,7 @@ pub struct CacheArgs {
     #[arg(long, hide = true)]
     pub binary_cache: bool,
     /// The configuration that binaries are for [default: cache.default-configuration, or Debug]
-    #[arg(long, short, value_name = "NAME")]
+    #[arg(long, short, short_alias = 'C', value_name = "NAME")]
     pub configuration: Option<String>,
 }
 

@@ -80,6 +80,7 @@ pub fn project(context: &HashContext, project: &Project) -> Block {
         settings,
         xcode_defaults,
         default_configuration: _,
+        default_settings,
         development_region,
         known_regions,
         additional_files: _,
@@ -88,6 +89,8 @@ pub fn project(context: &HashContext, project: &Project) -> Block {
     let mut recorder = Recorder::new(context, folder);
     recorder.environment();
     recorder.record.text(ENVIRONMENT, "toolchain", toolchain::split(context.request.toolchain).0);
+
+    recorder.record.flag("project", "no default settings", !default_settings);
     // Settings can refer to it, and a framework's version string holds it.
     recorder.record.text("project", "name", name);
     recorder.record.text("project", "development region", development_region);

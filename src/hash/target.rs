@@ -1,6 +1,7 @@
 //! What a target contributes to its own hash. See `nodes` for why nothing here uses `..`.
 
 use super::files::{Recorded, Recorder, in_hash_order};
+use crate::base::digest::Digest;
 use crate::base::path::{FilePath, composed};
 use crate::graph::{
     BuildRule, BuildableFolder, CopyFiles, FileOptions, Header, ModuleMap, NodeId, PlistSource, Resource,
@@ -35,6 +36,9 @@ impl Recorder<'_> {
             asset_names: _,
             default_info_plist,
             bundle_accessor,
+            accessors,
+            privacy_manifest,
+            default_settings,
             // The bundle is a dependency, and its settings say whose it is.
             resource_bundle: _,
             resource_owner: _,
@@ -49,6 +53,11 @@ impl Recorder<'_> {
         self.record.text("identity", "product name", product_name);
         self.record.text("identity", "bundle id", bundle_id);
         self.record.flag("identity", "no bundle accessor", !bundle_accessor);
+        self.record.flag("identity", "no default settings", !default_settings);
+        for file in accessors {
+            self.record.digest("accessors", file.kind.name(), &Digest::of(file.code.as_bytes()));
+        }
+        self.plist("privacy manifest", &privacy_manifest.clone().map(PlistSource::Keys))?;
         for (platform, version) in platforms.iter() {
             self.record.text("platform", platform.name(), version);
         }

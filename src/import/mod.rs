@@ -16,6 +16,7 @@ mod source;
 pub mod starter;
 mod syntax;
 mod tidy;
+pub mod tuist;
 mod workspace;
 mod xcconfigs;
 mod xcodegen;

@@ -6,7 +6,8 @@ use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 
 use super::files::Files;
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, SourceFile};
+use super::tuist;
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, Severity, SourceFile};
 use crate::base::path::FilePath;
 use crate::base::text;
 use crate::manifest::{self, Document, FILE_NAME, Text};
@@ -26,14 +27,21 @@ impl Manifest {
 }
 
 /// The nearest folder, from `start` upwards, whose manifest has a `[workspace]`. Failing that, the
-/// nearest with any manifest, so that reading it can say what is wrong.
+/// nearest with any manifest, so that reading it can say what is wrong. Failing that, Tuist's.
 pub fn find_root(start: &Utf8Path) -> Result<Utf8PathBuf, Diagnostic> {
-    enclosing_workspace(start).or_else(|| with_manifests(start).next()).map(Utf8Path::to_owned).ok_or_else(
-        || {
-            Diagnostic::error(format!("there is no {FILE_NAME} in '{start}' or above it"))
-                .help("run `forge init` to start a workspace, or `forge import` to convert a project")
-        },
-    )
+    let own = enclosing_workspace(start).or_else(|| with_manifests(start).next());
+    own.or_else(|| crate::tuist::find_start(start)).map(Utf8Path::to_owned).ok_or_else(|| {
+        if start.join("Package.swift").is_file()
+            && ["Tuist", "Tuist.swift"].iter().any(|it| start.join(it).exists())
+        {
+            let help =
+                "open Package.swift in Xcode, or add a Project.swift with a target that uses its products";
+            return Diagnostic::error("Tuist makes a project of a Package.swift alone, and forge does not")
+                .help(help);
+        }
+        Diagnostic::error(format!("there is no {FILE_NAME} in '{start}' or above it"))
+            .help("run `forge init` to start a workspace, or `forge import` to convert a project")
+    })
 }
 
 /// The nearest folder, from `start` upwards, whose manifest has a `[workspace]`.
@@ -99,6 +107,14 @@ fn read(root: &Utf8Path, folder: FilePath, diagnostics: &mut Diagnostics) -> Opt
 }
 
 fn read_root(root: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Manifest> {
+    if tuist::is_tuist_checkout(root) {
+        // Loading the graph reports the warnings.
+        let mut found = Diagnostics::default();
+        let manifests = tuist::read_all(&Scan::new(root), &mut found);
+        diagnostics.0.extend(found.0.into_iter().filter(|it| it.severity == Severity::Error));
+        return manifests?.into_iter().next();
+    }
+
     let mut problems = Diagnostics::default();
     let manifest = read(root, FilePath::root(), &mut problems);
     let workspace = manifest.as_ref().and_then(|manifest| manifest.document.workspace.as_ref());
@@ -118,7 +134,11 @@ fn read_root(root: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Manifest>
 
 /// The root manifest, then the members' by folder. `None` if any could not be parsed.
 pub fn read_all(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Vec<Manifest>> {
+    if tuist::is_tuist_checkout(scan.root()) {
+        return tuist::read_all(scan, diagnostics);
+    }
     let root = read_root(scan.root(), diagnostics)?;
+    diagnostics.0.extend(tuist::ignored_package_settings(&root, scan));
     let folders = member_folders(scan, &root.document.workspace.as_ref()?.value.members, diagnostics);
     let members: Vec<_> = folders
         .into_par_iter()

@@ -20,6 +20,8 @@ mod required_version;
 mod rules;
 mod schemes;
 mod target;
+mod tuist;
+mod tuist_keys;
 mod unwritten;
 mod xcconfig;
 
@@ -37,6 +39,7 @@ pub use self::packages::check_external_packages;
 pub use self::projects::configuration;
 
 pub use self::target::steers_builds;
+pub use self::tuist::is_tuist_checkout;
 use self::xcconfig::XcConfigs;
 pub use self::xcconfig::read_xcconfig;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};
@@ -75,6 +78,8 @@ fn assemble(scan: &Scan, manifests: Option<Vec<Manifest>>, diagnostics: &mut Dia
     let xcconfigs = XcConfigs::new(graph.optional_paths.clone());
     projects::add_configurations(&mut graph, &manifests, diagnostics);
     projects::add_projects(&mut graph, &manifests, scan, &xcconfigs, diagnostics);
+    tuist_keys::add_project_defaults(&mut graph, &manifests);
+
     let packages = Packages::add_to(&mut graph, &manifests, scan, diagnostics);
     let mut names = Names::default();
     let specs = add_targets(&mut graph, &manifests, scan, &xcconfigs, &mut names, diagnostics);
@@ -136,6 +141,7 @@ fn add_targets<'m>(
             let mut layers = Layers(Vec::from_iter(inherits.then_some(&manifests[0].document)));
             layers.0.extend((project != ProjectId::ROOT).then_some(&manifest.document));
             let lowered = layers.apply(name, &own.value, &mut found).and_then(|spec| {
+                let spec = tuist_keys::follow_project(spec, manifest);
                 let declared = target::Declared { name, at: &own.at, project, spec: &spec };
                 let files = &mut Files::new(scan, &manifest.folder, &mut found);
                 Some((Box::new(target::lower(&declared, graph, xcconfigs, files)?), spec))

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::base::path::composed;
+pub use crate::base::path::is_forbidden_in_name;
 use crate::graph::NodeId;
 use crate::manifest::Text;
 
@@ -12,10 +13,6 @@ const SUGGEST_UP_TO: usize = 50;
 
 /// In bytes.
 pub const LONGEST_NAME: usize = 120;
-
-pub fn is_forbidden_in_name(c: char) -> bool {
-    c.is_control() || "/:$\\\"".contains(c)
-}
 
 /// The rule that a name breaks. Names become file names and parts of build settings.
 pub fn name_fault(name: &str) -> Option<String> {

@@ -131,9 +131,10 @@ pub fn add_projects(
         }
         if let Some(ProjectSpec {
             name: _,
+            inherit: _,
+            tuist_defaults: _,
             development_region,
             known_regions,
-            inherit: _,
             automatic_schemes: _,
             default_configuration,
             xcconfig: _,

@@ -6,6 +6,7 @@ use super::xcconfig::XcConfigs;
 use super::{folders, members, phases, projects, rules};
 use crate::base::diagnostic::{Diagnostic, Located, Location};
 use crate::base::kinds::FileKind;
+pub use crate::base::kinds::steers_builds;
 use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::base::text;
@@ -13,9 +14,7 @@ use crate::graph::{
     Evaluator, Graph, Header, Merge, ModuleMap, Platform, PlistSource, Product, ProductKind, ProjectId,
     Setting, Target, Visibility, quote_word,
 };
-use crate::manifest::{
-    FILE_NAME, HeadersSpec, OnDemandSpec, PlistSpec, TargetConfigurationSpec, TargetSpec, Text,
-};
+use crate::manifest::{HeadersSpec, OnDemandSpec, PlistSpec, TargetConfigurationSpec, TargetSpec, Text};
 
 pub struct Declared<'a> {
     pub name: &'a str,
@@ -62,6 +61,10 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
         phase_order: _,
         product_type: _,
         external_tool: _,
+        // Read by `tuist_keys`.
+        resource_accessors: _,
+        privacy_manifest: _,
+        tuist_defaults: _,
         // These belong to the node.
         dependencies: _,
         tags: _,
@@ -86,6 +89,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     }
     target.info_plist = plist(info_plist.as_ref(), files);
     target.entitlements = plist(entitlements.as_ref(), files);
+    super::tuist_keys::add_target_defaults(spec, &mut target, graph);
     target.bridging_header = bridging_header.as_ref().and_then(|text| files.file(text));
     let map = module_map_key.clone().or_else(|| module_map_setting(graph, name, &mut target, at, files));
 
@@ -120,6 +124,7 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     }
     target.default_info_plist = default_info_plist.unwrap_or(true);
     target.bundle_accessor = bundle_accessor.unwrap_or(true);
+    super::tuist_keys::add_generated_files(declared, &mut target, graph, files);
     Some(target)
 }
 
@@ -307,10 +312,4 @@ fn exported_header_folders(graph: &Graph, name: &str, target: &Target) -> Vec<Fi
 pub fn is_build_input(target: &Target, path: &FilePath) -> bool {
     let is = |source: &Option<PlistSource>| matches!(source, Some(PlistSource::File(file)) if file == path);
     is(&target.info_plist) || is(&target.entitlements) || steers_builds(path)
-}
-
-/// Those that can be told by their names alone.
-pub fn steers_builds(path: &FilePath) -> bool {
-    matches!(path.name(), FILE_NAME | "Info.plist")
-        || matches!(path.extension(), "entitlements" | "xcconfig" | "modulemap" | "xctestplan")
 }

@@ -49,6 +49,8 @@ table! {
         may_be_missing: Vec<Text>,
         /// Custom schemes that are stored in the workspace rather than in their project.
         schemes: Vec<Text>,
+        /// Set to false to do without the scheme that builds and tests everything.
+        automatic_scheme: Option<bool>,
     }
 
     /// One Xcode project.
@@ -67,6 +69,9 @@ table! {
         xcconfig: Option<Text>,
         /// Project-level settings for which forge supplies no default, so that Xcode's holds.
         xcode_defaults: Vec<Text>,
+
+        /// Tuist's default settings in place of forge's, for the project and its targets.
+        tuist_defaults: Option<TuistDefaultsSpec>,
         /// Files to show in the navigator without building them.
         additional_files: Vec<Text>,
         /// Set to false to write no scheme for each target. By default the root's.

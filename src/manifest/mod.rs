@@ -10,12 +10,14 @@ mod schema;
 mod scheme;
 mod table;
 mod target;
+mod translated;
+mod tuist;
 mod values;
 
 use self::table::table;
 pub use self::{
     cache::*, document::*, external::*, layer::Layers, parse::*, schema::json_schema, scheme::*, target::*,
-    values::*,
+    translated::from_tables, tuist::*, values::*,
 };
 use crate::base::diagnostic::Located;
 use crate::graph::{

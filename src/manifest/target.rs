@@ -70,6 +70,12 @@ table! {
         hash_inputs: Vec<Located<InputSpec>>,
         /// Set to false to do without the generated `Bundle.module`.
         bundle_accessor: Option<bool>,
+        /// Generate Swift that names its assets, strings, fonts or plists, as Tuist does.
+        resource_accessors: Option<AccessorsSpec>,
+        /// The keys of a PrivacyInfo.xcprivacy to generate.
+        privacy_manifest: Option<PlistSpec>,
+        /// Tuist's default settings in place of forge's. By default its project's.
+        tuist_defaults: Option<TuistDefaultsSpec>,
         /// Adjusts the target's automatic scheme, with the keys of a custom one.
         scheme: Option<SchemeSpec>,
         /// Labels for `tag:NAME` and for cache profiles.

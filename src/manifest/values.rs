@@ -69,6 +69,8 @@ keywords! {
     Link, "link status", Link::ALL.map(|it| (it.name(), it));
     Linkage, "linking", [Linkage::Static, Linkage::Dynamic].map(|it| (it.name(), it));
     PackageProductKind, "kind", PackageProductKind::ALL.map(|it| (it.name(), it));
+    crate::graph::AccessorKind, "kind of accessor", crate::graph::AccessorKind::ALL.map(|it| (it.name(), it));
+    super::TuistDefaults, "set of defaults", super::TuistDefaults::WORDS;
     ProfileBase, "base", ProfileBase::ALL.map(|it| (it.name(), it));
     Sanitizer, "sanitizer", Sanitizer::ALL.map(|it| (it.name(), it));
     Variant, "variant", [("debug", Variant::Debug), ("release", Variant::Release)];

@@ -11,10 +11,12 @@ mod macros;
 mod module_maps;
 mod package_links;
 mod plists;
+mod privacy;
 mod product_settings;
 mod resource_bundles;
 mod schemes;
 mod search_paths;
+mod typed_accessors;
 mod wiring;
 
 use std::collections::BTreeSet;
@@ -38,7 +40,9 @@ const PASSES: &[Pass] = &[
     focus::prune_and_replace,
     wiring::wire,
     link_settings::add_link_settings,
+    privacy::write_privacy_manifests,
     accessors::add_bundle_accessors,
+    typed_accessors::add_typed_accessors,
     module_maps::expose_modules,
     header_maps::keep_headers_includable,
     search_paths::add_search_paths,

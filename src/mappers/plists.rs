@@ -42,7 +42,7 @@ pub fn write_plists(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     effects
 }
 
-fn xml(mut keys: Dictionary) -> Vec<u8> {
+pub(super) fn xml(mut keys: Dictionary) -> Vec<u8> {
     keys.sort_keys();
     let mut bytes = Vec::with_capacity(1024);
     Value::Dictionary(keys)

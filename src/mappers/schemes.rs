@@ -100,7 +100,7 @@ fn automatic(graph: &Graph, context: &Context, adjusted: Vec<Scheme>) -> Vec<Sch
         }
         schemes.push(scheme);
     }
-    if !ids.is_empty() {
+    if !ids.is_empty() && !options.none_for_workspace {
         let mut scheme = options.new_scheme(format!("{}-Workspace", graph.name), None);
         scheme.build = namesakes.buildable_with(&[], ids);
         add_tests(&mut scheme.test.targets, scheme.build.iter().copied().filter(is_test).collect());

@@ -1,20 +1,25 @@
 //! What each command does, as functions that put the stages together. They return values, and say
 //! anything else through a [`Reporter`].
 
+pub mod build;
 pub mod cache;
 mod checkouts;
+pub mod clean;
 mod debugging;
 mod foreign;
 pub mod generate;
 pub mod guard;
 pub mod hash;
 pub mod import_packages;
+pub mod import_tuist;
 mod input_guard;
 pub mod install;
 pub mod lint;
 mod lookup;
+pub mod place;
 mod plugins;
 mod reporter;
+mod schemes;
 pub mod select;
 pub mod start;
 pub mod test;

@@ -365,7 +365,9 @@ impl Scan {
     fn is_forges_own(&self, entry: &Entry) -> bool {
         let name = entry.path.name();
         (matches!(name, "Derived" | state::FOLDER) || is_xcode_bundle(name))
-            && self.probe(&entry.path.parent(), "forge.toml").is_some()
+            && ["forge.toml", "Project.swift", "Workspace.swift"]
+                .iter()
+                .any(|it| self.probe(&entry.path.parent(), it).is_some())
     }
 
     /// Visits what is below `folder`, entering the folders for which `visit` returns true. Symlinks

@@ -44,3 +44,8 @@ pub fn load(
     }
     Plugins::default()
 }
+
+/// SwiftPM's scratch folder, which need not exist.
+pub fn scratch_folder(root: &camino::Utf8Path, spec: Option<&ExternalSpec>) -> camino::Utf8PathBuf {
+    Layout::new(root, spec).scratch.absolute(root)
+}

@@ -146,9 +146,19 @@ impl Arguments {
         self.significant.push(word.to_owned());
     }
 
+    /// `-derivedDataPath` and its value, if it was given.
+    pub fn derived_data(&self) -> &[String] {
+        self.passed_on.windows(2).find(|pair| pair[0] == "-derivedDataPath").unwrap_or_default()
+    }
+
     /// The targets that the filters name.
     pub fn filtered_targets(&self) -> impl Iterator<Item = &str> {
         self.only.iter().chain(&self.skip).map(|identifier| target_of(identifier))
+    }
+
+    /// The targets that `-only-testing` names.
+    pub fn wanted_targets(&self) -> impl Iterator<Item = &str> {
+        self.only.iter().map(|identifier| target_of(identifier))
     }
 
     /// How much of a test target the filters let run.
@@ -194,7 +204,10 @@ fn refusal(word: &str) -> String {
     let instead = match word {
         "-configuration" => "give --configuration before `--`",
         "build" | "build-for-testing" => "give --build-only before `--`",
-        "-scheme" | "-target" | "-testPlan" => "choose tests with -only-testing",
+        "-scheme" => "name the scheme before `--`",
+        "-target" => "choose tests with --test-targets",
+        "-testPlan" => "give --test-plan before `--`",
+        "clean" => "give --clean before `--`",
         "test" => "leave it out",
         _ => "for that, run xcodebuild itself after `forge generate`",
     };

@@ -9,7 +9,8 @@ use anyhow::Result;
 use crate::workspace::{self, Workspace};
 
 const LOCALES: [&str; 20] = [
-    "ar", "cs", "da", "de", "el", "en", "es", "fi", "fr", "he", "hu", "it", "ja", "ko", "nl", "pl", "pt", "sv", "tr", "uk",
+    "ar", "cs", "da", "de", "el", "en", "es", "fi", "fr", "he", "hu", "it", "ja", "ko", "nl", "pl", "pt",
+    "sv", "tr", "uk",
 ];
 /// Of each kind, in each feature.
 const FILES: usize = 10;
@@ -31,13 +32,17 @@ pub fn open(home: &Path, features: usize) -> Result<Workspace> {
     workspace::remove(&root)?;
     let write = |path: &str, text: &str| workspace::write(&root.join(path), text);
     write("Config/Shared.xcconfig", SHARED)?;
-    write("Config/Debug.xcconfig", "#include \"Shared.xcconfig\"\nOTHER_SWIFT_FLAGS = $(inherited) -DLOGGING\n")?;
+    write(
+        "Config/Debug.xcconfig",
+        "#include \"Shared.xcconfig\"\nOTHER_SWIFT_FLAGS = $(inherited) -DLOGGING\n",
+    )?;
     write("App/main.swift", "print(1)\n")?;
     for index in 0..FILES {
         write(&format!("Vendor/Part{index}/vendor{index}.h"), "#import <Foundation/Foundation.h>\n")?;
     }
     let mut manifest = HEAD.to_owned();
-    let mut app = String::from("[targets.App]\nproduct = \"app\"\nsources = [\"App/**\"]\ndependencies = [\n");
+    let mut app =
+        String::from("[targets.App]\nproduct = \"app\"\nsources = [\"App/**\"]\ndependencies = [\n");
     for number in 0..features {
         write_files(&write, number)?;
         manifest += &tables(number);
@@ -77,7 +82,10 @@ fn write_files(write: &impl Fn(&str, &str) -> Result<()>, number: usize) -> Resu
         write(&format!("Feature{number}/Sources/File{index}.swift"), &swift)?;
 
         let class = format!("Legacy{number}/Group{}/Class{number}x{index}", index % 3);
-        write(&format!("{class}.h"), &format!("#import <vendor{index}.h>\n#import \"Class{}x{index}.h\"\n", number / 2))?;
+        write(
+            &format!("{class}.h"),
+            &format!("#import <vendor{index}.h>\n#import \"Class{}x{index}.h\"\n", number / 2),
+        )?;
         write(&format!("{class}.m"), &format!("#import \"Class{number}x{}.h\"\n", (index + 1) % FILES))?;
 
         let image = format!("Feature{number}/Resources/Assets.xcassets/Image{index}.imageset");

@@ -177,7 +177,11 @@ impl<'a> Bench<'a> {
         let features = (self.options.size.targets / 20).max(1);
         let apps = [real_app::open(&self.home, features)?, real_app::open(&self.home, 10 * features)?];
         for app in &apps {
-            self.first_and_unchanged(&format!("Shaped like a real app, {} targets", app.targets), app, EXTREME)?;
+            self.first_and_unchanged(
+                &format!("Shaped like a real app, {} targets", app.targets),
+                app,
+                EXTREME,
+            )?;
         }
         Ok(())
     }

@@ -21,6 +21,7 @@ mod several_machines;
 mod shell;
 mod store;
 mod support;
+mod tuist;
 mod warming;
 mod watching;
 mod writing;

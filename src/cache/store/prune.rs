@@ -75,6 +75,11 @@ impl Store {
         Ok(pruned)
     }
 
+    /// Deletes every test pass, and counts them.
+    pub fn forget_passes(&self) -> Result<usize, StoreError> {
+        self.prune_notes(PASSES, Some(SystemTime::now()), false)
+    }
+
     /// Deletes the old files in a bucket that has one for each key, and counts them.
     fn prune_notes(
         &self,

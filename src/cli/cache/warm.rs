@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::cli::{Global, ui};
+use crate::cli::{Global, hash, tuist, ui};
 use crate::ops;
 use crate::ops::select::Options;
 
@@ -26,13 +26,22 @@ pub struct Args {
     /// The configuration to build [default: cache.default-configuration, or Debug]
     #[arg(long, short, value_name = "NAME")]
     configuration: Option<String>,
+    /// The same as `--cache-profile only-external`
+    #[arg(long, conflicts_with = "cache_profile")]
+    external_only: bool,
+    /// Build nothing, and print what `forge hash cache` does
+    #[arg(long)]
+    print_hashes: bool,
+    /// Refused with advice
+    #[arg(long, hide = true)]
+    generate_only: bool,
 }
 
 impl Args {
     pub(super) fn options(&self) -> Options<'_> {
         Options {
             focus: &self.targets,
-            cache_profile: self.cache_profile.as_deref(),
+            cache_profile: self.cache_profile.as_deref().or(self.external_only.then_some("only-external")),
             no_binary_cache: false,
             configuration: self.configuration.as_deref(),
         }
@@ -40,5 +49,14 @@ impl Args {
 }
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
+    if args.generate_only {
+        tuist::refuse(
+            "forge generates what it warms from by itself; `forge cache status` says what is missing",
+        );
+    }
+    // Tuist once had this as a subcommand.
+    if args.print_hashes || args.targets == ["print-hashes"] {
+        return hash::print_cache_hashes(global, args.configuration);
+    }
     ops::warm::warm(&global.root()?, args.options(), &ui::Terminal)
 }

@@ -23,6 +23,12 @@ pub struct Args {
     save: Option<Utf8PathBuf>,
 }
 
+impl Args {
+    pub fn for_configuration(configuration: Option<String>) -> Self {
+        Self { configuration, json: false, save: None }
+    }
+}
+
 pub fn run(global: &Global, args: Args, kind: &str, is_listed: fn(&Node) -> bool) -> Result<()> {
     let Hashed { workspace, configuration, listed, hashes } = hash::list(
         &global.root()?,

@@ -70,3 +70,8 @@ fn brief(value: &str) -> String {
 fn branches(is_last: bool) -> (&'static str, &'static str) {
     if is_last { ("└─ ", "   ") } else { ("├─ ", "│  ") }
 }
+
+/// What `forge hash cache` prints.
+pub fn print_cache_hashes(global: &Global, configuration: Option<String>) -> Result<()> {
+    list::run(global, list::Args::for_configuration(configuration), "cacheable", Node::is_cacheable)
+}

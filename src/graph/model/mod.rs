@@ -2,6 +2,7 @@
 //!
 //! Ids follow load order, so they never reach a hash or an output file.
 
+mod accessors;
 mod files;
 mod node;
 mod options;
@@ -22,8 +23,8 @@ use std::ops::{Index, IndexMut};
 use camino::Utf8PathBuf;
 
 pub use self::{
-    files::*, node::*, options::*, overrides::*, phases::*, platform::*, product::*, scheme::*, settings::*,
-    tables::*, target::*,
+    accessors::*, files::*, node::*, options::*, overrides::*, phases::*, platform::*, product::*, scheme::*,
+    settings::*, tables::*, target::*,
 };
 use crate::base::path::FilePath;
 use crate::base::{derived, pins};
@@ -214,6 +215,8 @@ pub struct Project {
     pub xcode_defaults: BTreeSet<String>,
     /// The one that `xcodebuild` uses if it is given none.
     pub default_configuration: String,
+    /// Whether forge supplies its default settings. With `tuist-defaults`, those are among `settings`.
+    pub default_settings: bool,
     pub development_region: String,
     /// In addition to the languages of `.lproj` folders.
     pub known_regions: Vec<String>,
@@ -232,6 +235,7 @@ impl Project {
             settings: SettingsStack::default(),
             xcode_defaults: BTreeSet::new(),
             default_configuration: "Release".into(),
+            default_settings: true,
             development_region: "en".into(),
             known_regions: Vec::new(),
             additional_files: Vec::new(),

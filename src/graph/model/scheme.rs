@@ -12,6 +12,8 @@ pub struct AutomaticSchemes {
     pub configuration: Option<String>,
     /// The projects whose targets get none.
     pub except: BTreeSet<ProjectId>,
+    /// Whether to do without the one for the whole workspace.
+    pub none_for_workspace: bool,
 }
 
 impl AutomaticSchemes {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::Accessors;
 use super::{
     BuildRule, CopyFiles, Deployment, FileOptions, Inputs, NodeId, PlatformSet, Product, ProjectId, Script,
     Settings, SettingsStack,
@@ -43,6 +44,12 @@ pub struct Target {
     pub default_info_plist: bool,
     /// Whether a target with resources gets `Bundle.module`.
     pub bundle_accessor: bool,
+    /// Typed accessors for its resources, which are Swift sources too.
+    pub accessors: Vec<Accessors>,
+    /// The keys of a PrivacyInfo.xcprivacy to generate as a resource.
+    pub privacy_manifest: Option<plist::Dictionary>,
+    /// As for a project.
+    pub default_settings: bool,
     /// The generated bundle target that carries this target's resources.
     pub resource_bundle: Option<NodeId>,
     /// For such a generated bundle: whose resources it carries.
@@ -82,6 +89,9 @@ impl Target {
             asset_names: Vec::new(),
             default_info_plist: true,
             bundle_accessor: true,
+            accessors: Vec::new(),
+            privacy_manifest: None,
+            default_settings: true,
             resource_bundle: None,
             resource_owner: None,
             additional_files: Vec::new(),
@@ -111,6 +121,7 @@ impl Target {
             |source: &Source| source.file_type().is_some_and(|it| it.starts_with("sourcecode.c"));
         self.member_files().any(|path| is_code(path) || self.compiles_by_rule(path))
             || self.sources.iter().any(is_typed_as_code)
+            || !self.accessors.is_empty()
     }
 
     /// The first rule whose patterns take the file, which is the one that Xcode uses.
@@ -155,7 +166,8 @@ impl Target {
 
     pub fn has_swift(&self) -> bool {
         let becomes_swift = |path| self.rule_for(path).is_some_and(|rule| rule.makes(FileKind::Swift));
-        self.member_files().any(|path| path.as_str().ends_with(".swift") || becomes_swift(path))
+        !self.accessors.is_empty()
+            || self.member_files().any(|path| path.as_str().ends_with(".swift") || becomes_swift(path))
     }
 }
 

@@ -69,6 +69,11 @@ fn automatic_schemes(graph: &Graph, manifests: &[Manifest]) -> AutomaticSchemes 
     AutomaticSchemes {
         configuration: chosen.map(|it| it.name.clone()),
         except: unwanted.map(|(project, _)| project).collect(),
+        none_for_workspace: manifests[0]
+            .document
+            .workspace
+            .as_ref()
+            .is_some_and(|it| it.value.automatic_scheme == Some(false)),
     }
 }
 

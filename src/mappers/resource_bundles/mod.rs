@@ -68,6 +68,7 @@ fn package_bundle_name(graph: &Graph, target: &Target) -> Option<String> {
 fn needs_bundle(graph: &Graph, target: &Target) -> bool {
     (target.product.needs_resource_bundle() || package_bundle_name(graph, target).is_some())
         && (!target.resources.is_empty()
+            || target.privacy_manifest.is_some()
             || target.copy_files.iter().any(copies_into_product)
             || target.sources.iter().any(|source| compiles_to_resource(&source.path))
             || target
@@ -110,6 +111,7 @@ fn move_resources(owner: &mut Target, name: &str) -> Target {
         BUNDLE_SETTINGS.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect();
     bundle.copy_files = owner.copy_files.extract_if(.., |phase| copies_into_product(phase)).collect();
     bundle.resources = std::mem::take(&mut owner.resources);
+    bundle.privacy_manifest = owner.privacy_manifest.take();
     // The project's INFOPLIST_FILE would name a program that the bundle lacks.
     bundle.info_plist = Some(PlistSource::Keys(plist::Dictionary::new()));
     let mut folders = std::mem::take(&mut owner.buildable_folders);

@@ -1,6 +1,7 @@
 //! `test`: generating the workspace, and running the test targets that have not passed as they are.
 
 mod running;
+mod scope;
 mod shard;
 mod suites;
 
@@ -8,10 +9,12 @@ use anyhow::Result;
 use camino::Utf8Path;
 
 use self::running::{Batch, Session};
+use self::scope::Scope;
 pub use self::shard::Shard;
 use self::suites::{Suite, Suites};
 use super::generate::{Generated, write_workspace};
 use super::input_guard::InputGuard;
+use super::place::Place;
 use super::select::{self, Purpose, Request, Selection};
 use super::{RemoteAccess, Reporter, Workspace, workspace};
 use crate::base::diagnostic::{Diagnostic, count};
@@ -31,6 +34,15 @@ pub struct Options<'a> {
     /// Include the test targets that have passed before.
     pub all: bool,
     pub shard: Option<Shard>,
+    pub scheme: Option<&'a str>,
+    pub plan: Option<&'a str>,
+    pub skip_ui_tests: bool,
+    pub skip_unit_tests: bool,
+    pub place: Place<'a>,
+    pub clean: bool,
+    /// Whether passes may go to the remote.
+    pub uploads: bool,
+    pub generate_only: bool,
 }
 
 pub fn test(root: &Utf8Path, options: &Options, reporter: &dyn Reporter) -> Result<()> {
@@ -40,17 +52,23 @@ pub fn test(root: &Utf8Path, options: &Options, reporter: &dyn Reporter) -> Resu
     })?;
     let lock = workspace::lock(root, reporter)?;
     let mut workspace = Workspace::open(root, reporter)?;
-    let configuration = workspace.configuration(options.cache.configuration)?;
+    let scope = Scope::of(&workspace.graph, options)?;
+    let of_scheme = scope.scheme.as_ref().map(|scheme| scheme.test.configuration.as_str());
+    let configuration = workspace.configuration(options.cache.configuration.or(of_scheme))?;
     let (store, remote) = (Store::from_environment()?, workspace.remote()?);
 
-    let mut suites = Suites::of(&mut workspace, &configuration, options)?;
+    let mut suites = Suites::of(&mut workspace, &configuration, options, &scope)?;
     let remote_answers = options.all || suites.find_passes(&store, remote.as_ref(), reporter);
     let batches = Batch::all(&suites, build_only);
     let tests = suites.due_targets();
     let guard = InputGuard::start(&workspace, &tests, &suites.hashes, &configuration)?;
 
-    workspace.graph.schemes.extend(batches.iter().map(|batch| batch.scheme(&suites, &configuration.name)));
-    let purpose = Purpose::Test { changes_build: arguments.changes_build.as_deref() };
+    workspace
+        .graph
+        .schemes
+        .extend(batches.iter().map(|batch| batch.scheme(&suites, &scope, &configuration.name)));
+    let purpose =
+        Purpose::Test { changes_build: arguments.changes_build.as_deref().or(scope.changes_build()) };
     let (profile, origin) = select::choose_profile(&workspace, options.cache, purpose, reporter)?;
     let focused = untestable_as_binaries(&workspace.graph, &tests, &configuration);
     let request = Request { profile, origin, configuration, focused, kept: NodeSet::all(&workspace.graph) };
@@ -64,16 +82,22 @@ pub fn test(root: &Utf8Path, options: &Options, reporter: &dyn Reporter) -> Resu
     reporter
         .step("Generated", &format!("{} with the profile {}", graph.workspace_bundle(), selection.profile));
     suites.announce(graph, reporter);
+    if options.generate_only {
+        return Ok(());
+    }
     if !batches.is_empty() && !xcodebuild::is_installed() {
         let error = Diagnostic::error("running tests takes xcodebuild, which is not on PATH");
         return Err(error.help(xcodebuild::HOW_TO_INSTALL).into());
     }
     let configuration = &selection.configuration.name;
     let session = Session { graph, configuration, arguments, guard, store: &store, locked_dir, reporter };
-    session.run(&batches, &mut suites, build_only)?;
+    session.run(&batches, &mut suites, build_only, options.clean)?;
 
-    let pushed =
-        if build_only { Ok(()) } else { push_passes(&workspace, remote.as_ref(), &suites, reporter) };
+    let pushed = if build_only || !options.uploads {
+        Ok(())
+    } else {
+        push_passes(&workspace, remote.as_ref(), &suites, reporter)
+    };
     let outcome = suites.conclude(build_only, reporter);
     if let (Err(_), Err(upload)) = (&outcome, &pushed) {
         reporter.report(upload);

@@ -3,13 +3,14 @@
 use anyhow::Result;
 use camino::Utf8PathBuf;
 
+use super::scope::Scope;
 use super::suites::{Status, Suites};
 use crate::base::diagnostic::{Diagnostic, Severity, short_list};
 use crate::base::lock::LockedDir;
 use crate::base::log::Logged;
 use crate::base::tree::remove_tree;
 use crate::cache::store::Store;
-use crate::graph::{Graph, NodeId, Scheme, Testable};
+use crate::graph::{Graph, NodeId, Scheme};
 use crate::ops::Reporter;
 use crate::ops::input_guard::InputGuard;
 use crate::xcodebuild::{self, Arguments};
@@ -45,10 +46,9 @@ impl Batch {
         format!("forge-test-{}", self.number)
     }
 
-    pub fn scheme(&self, suites: &Suites, configuration: &str) -> Scheme {
-        let mut scheme = Scheme::new(self.scheme_name(), None);
-        scheme.build = self.suites.iter().map(|&index| suites.all[index].target).collect();
-        scheme.test.targets = scheme.build.iter().copied().map(Testable::new).collect();
+    pub fn scheme(&self, suites: &Suites, scope: &Scope, configuration: &str) -> Scheme {
+        let targets = self.suites.iter().map(|&index| suites.all[index].target).collect();
+        let mut scheme = scope.scheme_for(self.scheme_name(), targets);
         scheme.test.configuration = configuration.to_owned();
         scheme
     }
@@ -66,7 +66,21 @@ pub struct Session<'a> {
 
 impl Session<'_> {
     /// Goes on after a failure, and records each batch's passes as soon as it ends.
-    pub fn run(&self, batches: &[Batch], suites: &mut Suites, build_only: bool) -> Result<()> {
+    pub fn run(&self, batches: &[Batch], suites: &mut Suites, build_only: bool, clean: bool) -> Result<()> {
+        // All first, so that no batch throws away what an earlier one built.
+        for batch in batches.iter().filter(|_| clean) {
+            let runner = &suites.runners[batch.runner];
+            let mut command = xcodebuild::on_scheme(
+                self.graph,
+                &batch.scheme_name(),
+                self.configuration,
+                &runner.specifier,
+            );
+            command.arg("clean").args(self.arguments.derived_data());
+            if !command.logged().status().map_err(xcodebuild::cannot_start)?.success() {
+                return Err(Diagnostic::error("could not clean").help("xcodebuild's output is above").into());
+            }
+        }
         for batch in batches {
             let result_bundle = self.result_bundle(batch, batches.len(), build_only);
             let passed = self.run_batch(batch, suites, result_bundle, build_only)?;

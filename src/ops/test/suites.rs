@@ -6,6 +6,7 @@ use anyhow::Result;
 use serde_json::json;
 
 use super::Options;
+use super::scope::Scope;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::digest::Digest;
 use crate::cache::remote::{Remote, StallTimeout};
@@ -55,26 +56,47 @@ impl Suite {
 }
 
 impl Suites {
-    pub fn of(workspace: &mut Workspace, configuration: &Configuration, options: &Options) -> Result<Self> {
-        let Options { arguments, build_only, shard, .. } = *options;
+    pub fn of(
+        workspace: &mut Workspace,
+        configuration: &Configuration,
+        options: &Options,
+        scope: &Scope,
+    ) -> Result<Self> {
+        let arguments = options.arguments;
         let mut tests = chosen_tests(&workspace.graph, arguments)?;
-        if let Some(shard) = shard {
+        tests.retain(|&id| scope.includes(&workspace.graph, id));
+        let is_outside = |name: &&str| {
+            !tests.iter().any(|&id| workspace.graph[id].name == *name)
+                && arguments.extent(name) != Extent::Nothing
+        };
+        if let Some(scheme) = &scope.scheme
+            && let Some(name) = arguments.wanted_targets().find(is_outside)
+        {
+            return Err(
+                Diagnostic::error(format!("the scheme '{}' does not test '{name}'", scheme.name)).into()
+            );
+        }
+        if let Some(shard) = options.shard {
             tests = shard.share_of(tests);
         }
         let hashes = workspace.hash(&tests, configuration)?;
         let graph = &workspace.graph;
         let platforms = |id: NodeId| graph[id].target().map_or(PlatformSet::NONE, Target::platform_set);
-        let runners =
-            runners(tests.iter().flat_map(|&id| platforms(id).iter()).collect(), arguments, build_only)?;
+
         let mut uncovered = rests_on_unpinned_package(graph, &workspace.order);
         uncovered.extend(hashes.incomplete(graph, &workspace.order).iter());
+        let runners = runners(tests.iter().flat_map(|&id| platforms(id).iter()).collect(), options)?;
         let mut all = Vec::new();
         for (index, runner) in runners.iter().enumerate() {
             for &target in tests.iter().filter(|&&id| platforms(id).contains(runner.platform)) {
                 let name = graph[target].name.clone();
                 let is_covered = !uncovered.contains(target) && !arguments.reads_unhashed_file;
                 let has_key = is_covered && arguments.extent(&name) == Extent::Whole;
-                let key = if has_key { Some(key(&hashes[target], runner, arguments)) } else { None };
+                let key = if has_key {
+                    Some(key(&hashes[target], runner, arguments, scope.influence(target)))
+                } else {
+                    None
+                };
                 all.push(Suite { target, name, runner: index, key, status: Status::Due });
             }
         }
@@ -172,19 +194,15 @@ fn chosen_tests(graph: &Graph, arguments: &Arguments) -> Result<Vec<NodeId>, Dia
     Ok(tests)
 }
 
-fn runners(
-    platforms: PlatformSet,
-    arguments: &Arguments,
-    build_only: bool,
-) -> Result<Vec<Runner>, Diagnostic> {
+fn runners(platforms: PlatformSet, options: &Options) -> Result<Vec<Runner>, Diagnostic> {
+    let Options { arguments, place, build_only, .. } = *options;
     if !arguments.destinations.is_empty() {
         return arguments.destinations.iter().map(|specifier| Runner::given(specifier, platforms)).collect();
     }
-    let default = |platform| match Runner::default_for(platform) {
-        Err(_) if build_only => Ok(Runner::generic(platform)),
-        chosen => chosen,
-    };
-    platforms.iter().map(default).collect()
+    (place.platforms(platforms) & platforms)
+        .iter()
+        .map(|platform| place.runner(platform, build_only))
+        .collect()
 }
 
 /// Xcode may build any revision of such a package, under the same hash.
@@ -199,11 +217,17 @@ fn rests_on_unpinned_package(graph: &Graph, order: &[NodeId]) -> NodeSet {
     unpinned
 }
 
-fn key(hash: &Digest, runner: &Runner, arguments: &Arguments) -> Digest {
+fn key(
+    hash: &Digest,
+    runner: &Runner,
+    arguments: &Arguments,
+    of_scheme: Option<serde_json::Value>,
+) -> Digest {
     // These are the variables that xcodebuild hands to the tests.
     let variables = std::env::vars_os()
         .map(|(name, value)| [name, value].map(|text| text.to_string_lossy().into_owned()));
     let variables: BTreeSet<_> = variables.filter(|[name, _]| name.starts_with("TEST_RUNNER_")).collect();
     let parts = json!([KEY_VERSION, hash, runner.description, arguments.significant, variables]);
+    let parts = of_scheme.into_iter().fold(parts, |parts, more| json!([parts, more]));
     Digest::of(parts.to_string().as_bytes())
 }

@@ -90,6 +90,9 @@ const FRAMEWORK: Pairs = &[
 
 pub fn of_project(project: &Project, variant: Variant) -> Layer {
     let mut layer = Layer::default();
+    if !project.default_settings {
+        return layer;
+    }
     layer.set_all(EVERY_PROJECT);
     if project.package.is_none() {
         layer.set_all(OWN_CODE);
@@ -112,30 +115,37 @@ pub fn of_target(target: &Target, project: &Project, is_nested: bool) -> Layer {
     if product == Product::Aggregate {
         return layer;
     }
-    of_product(&mut layer, target);
-    for (setting, name) in &target.asset_names {
-        layer.set(*setting, name.as_str());
-    }
-    let is_own = project.package.is_none();
-    let mut files = target.resources.iter().map(|resource| &resource.path).chain(target.member_files());
-    // Without this, a build finds no new strings for a string catalog.
-    if product.is_app()
-        || product.is_app_extension()
-        || (is_own && product.is_framework())
-        || (product != Product::Bundle && files.any(|path| path.extension() == "xcstrings"))
-    {
-        layer.set("SWIFT_EMIT_LOC_STRINGS", "YES");
-    }
-    let holds_images = matches!(product, Product::App | Product::Framework | Product::Bundle | Product::Xpc);
-    if is_own && holds_images && platforms == PlatformSet::only(Platform::MacOs) {
-        layer.set("COMBINE_HIDPI_IMAGES", "YES");
+    // Tuist leaves a dynamic library with an install name at which nothing can load it.
+    if target.default_settings || product == Product::DynamicLibrary {
+        of_product(&mut layer, target);
+        for (setting, name) in &target.asset_names {
+            layer.set(*setting, name.as_str());
+        }
+        let is_own = project.package.is_none();
+        let mut files = target.resources.iter().map(|resource| &resource.path).chain(target.member_files());
+        // Without this, a build finds no new strings for a string catalog.
+        if product.is_app()
+            || product.is_app_extension()
+            || (is_own && product.is_framework())
+            || (product != Product::Bundle && files.any(|path| path.extension() == "xcstrings"))
+        {
+            layer.set("SWIFT_EMIT_LOC_STRINGS", "YES");
+        }
+        let holds_images =
+            matches!(product, Product::App | Product::Framework | Product::Bundle | Product::Xpc);
+        if is_own && holds_images && platforms == PlatformSet::only(Platform::MacOs) {
+            layer.set("COMBINE_HIDPI_IMAGES", "YES");
+        }
     }
     // An archive with anything installed beside the app cannot be distributed.
     let stands_alone = matches!(product, Product::App | Product::CommandLineTool) && !is_nested;
     if !stands_alone && !product.is_test() {
         layer.set("SKIP_INSTALL", "YES");
     }
-    if product.is_wrapper() && !matches!(target.info_plist, Some(PlistSource::File(_))) {
+    if target.default_settings
+        && product.is_wrapper()
+        && !matches!(target.info_plist, Some(PlistSource::File(_)))
+    {
         layer.set("GENERATE_INFOPLIST_FILE", "YES");
     }
     if product != Product::Macro {

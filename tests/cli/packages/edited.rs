@@ -10,7 +10,8 @@ use crate::building::guard::{build, settle};
 fn an_edited_checkout_fails_the_guard_and_is_then_built_from_source() {
     const SOURCE: &str = ".build/checkouts/Far/Sources/Far/Far.swift";
     let sandbox = installed();
-    let set_mode = |path: &std::path::Path, mode| fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap();
+    let set_mode =
+        |path: &std::path::Path, mode| fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap();
     // As SwiftPM leaves a download from a registry.
     for entry in walkdir::WalkDir::new(sandbox.path(".build/checkouts/Far")).into_iter().flatten() {
         if entry.file_type().is_file() {

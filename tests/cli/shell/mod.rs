@@ -58,7 +58,7 @@ fn wrong_usage_exits_with_2() {
         &[][..],
         &["genrate"],
         &["generate", "--no-such-option"],
-        &["graph", "--format", "png"],
+        &["graph", "--format", "gif"],
         &["graph", "--json", "--format", "dot"],
         &["completions"],
         &["completions", "csh"],
