@@ -56,7 +56,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
             "forge has no server to send builds, tests or bundles to; it inspects only `dependencies`",
         ),
     };
-    let mut linted = lint(&global.root()?);
+    let mut linted = lint(&global.root()?, &ui::Terminal);
     let kind_of = |finding: &Diagnostic| match finding.code {
         Some("undeclared-import" | "undeclared-optional-import") => Some(Kind::Implicit),
         Some("unused-dependency") => Some(Kind::Redundant),

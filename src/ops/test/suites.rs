@@ -103,7 +103,7 @@ impl Suites {
         let served: PlatformSet = runners.iter().map(|runner| runner.platform).collect();
         let elsewhere: Vec<NodeId> =
             tests.into_iter().filter(|&id| (platforms(id) & served).is_empty()).collect();
-        if all.is_empty() && !elsewhere.is_empty() && shard.is_none() {
+        if all.is_empty() && !elsewhere.is_empty() && options.shard.is_none() {
             let error = Diagnostic::error(format!("no test target is for {served}"));
             return Err(error.help("without -destination, each runs on its own platforms").into());
         }
