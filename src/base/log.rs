@@ -25,6 +25,7 @@ pub trait Logged {
 impl Logged for Command {
     fn logged(&mut self) -> &mut Self {
         super::interrupt::watch();
+        super::reads::asked_a_question();
         if tracing::enabled!(Level::DEBUG) {
             tracing::debug!("running {}", command_line(self));
         }

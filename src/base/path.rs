@@ -106,11 +106,19 @@ impl FilePath {
         match self.below(folder) {
             Some(rest) => rest.to_owned(),
             None if self.is_absolute() => self.0.to_string(),
-            None => between(folder.absolute(root).as_str(), self.absolute(root).as_str()),
+            None => between(folder.absolute_unnoted(root).as_str(), self.absolute_unnoted(root).as_str()),
         }
     }
 
+    /// The path to give to the system. It is noted among the [`reads`](super::reads).
     pub fn absolute(&self, root: &Utf8Path) -> Utf8PathBuf {
+        let path = self.absolute_unnoted(root);
+        super::reads::looked_at(&path);
+        path
+    }
+
+    /// For a caller that reads nothing there, or keeps its own record of it.
+    pub fn absolute_unnoted(&self, root: &Utf8Path) -> Utf8PathBuf {
         match self.as_str() {
             "" => root.to_owned(),
             outside if outside.starts_with("..") => Self::new(root.join(outside).as_str()).as_str().into(),

@@ -32,6 +32,7 @@ pub fn output_of(command: &mut Command) -> Option<String> {
 
 pub fn on_path(program: &str) -> Option<PathBuf> {
     let is_program = |path: &Path| {
+        super::reads::looked_at(path);
         path.metadata().is_ok_and(|found| found.is_file() && found.permissions().mode() & 0o111 != 0)
     };
     std::env::split_paths(&std::env::var_os("PATH")?)

@@ -20,7 +20,7 @@ pub fn read(path: &Utf8Path, name: &str) -> Result<Arc<SourceFile>, Diagnostic> 
 /// Reads a regular file of at most `limit` bytes.
 pub fn read_bytes(path: &Utf8Path, name: &str, limit: u64) -> Result<Vec<u8>, Diagnostic> {
     let unreadable = |error: std::io::Error| Diagnostic::error(format!("cannot read {name}: {error}"));
-    super::reads::note(path);
+    super::reads::read_as_text(path);
     // Checked before opening, which would block on a pipe.
     let metadata = path.metadata().map_err(unreadable)?;
     if !metadata.is_file() {

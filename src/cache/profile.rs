@@ -98,7 +98,7 @@ fn is_external(graph: &Graph, id: NodeId) -> bool {
 }
 
 /// Why a profile is the one in use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Origin {
     NoBinaryCache,
     Focus,

@@ -3,6 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::artifact::embedding::embeds_code;
 use super::profile::Permission;
 use super::store::{Artifact, Entry};
 use super::verdict::{Policy, Reason, Verdict, Verdicts};
@@ -64,9 +65,11 @@ proptest! {
     fn cached_equals_source(graph in random::graph(), stored in vec(prop::bool::weighted(0.8), 20)) {
         let (source, source_effects) = mapped(&graph, &[false; 20]);
         let (cached, cached_effects) = mapped(&graph, &stored);
+        let linking = Linking::of(&graph);
         for (id, after) in cached.targets() {
             let rests_on_source = cached[id].dependencies.iter().any(|edge| cached[edge.to].is_in_project());
-            prop_assert_eq!(cached[id].is_in_project(), !after.is_cacheable() || !stored[id.index()] || rests_on_source);
+            let must_stay = !after.is_cacheable() || embeds_code(&graph, &linking, id);
+            prop_assert_eq!(cached[id].is_in_project(), must_stay || !stored[id.index()] || rests_on_source);
             if !cached[id].is_in_project() {
                 continue;
             }

@@ -204,6 +204,8 @@ impl Verdicts {
     }
 
     fn hold_back_what_xcode_must_build(&mut self, graph: &Graph, linking: &Linking, policy: &Policy) {
+        let mut has_consumer = NodeSet::empty(graph);
+        has_consumer.extend(graph.ids().flat_map(|id| &graph[id].dependencies).map(|edge| edge.to));
         for (id, target) in graph.targets().filter(|(id, _)| policy.kept.contains(*id)) {
             let edges = || graph[id].dependencies.iter();
             for edge in edges().filter(|edge| edge.link == Link::BuildOnly) {
@@ -228,6 +230,7 @@ impl Verdicts {
             // One that nothing pins is left to the rule that says so.
             let has_more_to_pass_on = |id: &NodeId| matches!(&graph[*id].kind, NodeKind::Package(product) if product.state.as_ref().is_some_and(cacheability::may_hold_more_than_swift));
             if target.product.kind() == ProductKind::DynamicCode
+                && has_consumer.contains(id)
                 && let Some(product) =
                     linking.parts[id].links.iter().map(|used| used.node).find(has_more_to_pass_on)
             {

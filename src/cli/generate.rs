@@ -13,11 +13,10 @@ use crate::base::diagnostic::{Diagnostic, count, short_list};
 use crate::base::log::Logged;
 use crate::base::path::FilePath;
 use crate::base::shell::output_of;
-use crate::cache::verdict::Verdict;
+
 use crate::effects::Mode;
-use crate::graph::export::Status;
-use crate::graph::{Graph, Scheme};
-use crate::ops::generate::{Generated, generate};
+
+use crate::ops::generate::{Summary, generate};
 use crate::ops::timings::readable;
 use crate::ops::watch::watch;
 
@@ -60,21 +59,25 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
         return keep_generating(global, &args);
     }
     let mode = if args.check { Mode::Check } else { Mode::Write };
-    let generated = generate(&global.root()?, args.selection.options(), mode, &ui::Terminal)?;
+    let summary = generate(&global.root()?, args.selection.options(), mode, &ui::Terminal)?;
 
     if args.json {
-        generated.print_json(&args)?;
+        print_json(&summary, &args)?;
     }
-    let result = generated.print(args.check);
+    let mut result = Ok(());
+    if args.check {
+        result = print_check(&summary);
+    } else {
+        print(&summary);
+    }
     if args.timings {
-        for (phase, time) in &generated.workspace.timings.phases {
+        for (phase, time) in &summary.phases {
             ui::say(format_args!("  {phase:<14} {:>8}", readable(*time)));
         }
     }
     if args.opens() {
-        open(&generated.workspace.graph);
+        open(&summary);
     }
-    generated.abandon();
     result
 }
 
@@ -84,14 +87,13 @@ fn keep_generating(global: &Global, args: &Args) -> Result<()> {
     let mut last_failure = None;
     watch(&global.root()?, args.selection.options(), &ui::Terminal, |result| {
         match result {
-            Ok(generated) => {
-                let is_changed =
-                    !generated.outcome.written.is_empty() || !generated.outcome.removed.is_empty();
+            Ok(summary) => {
+                let is_changed = !summary.written.is_empty() || !summary.removed.is_empty();
                 if last_failure.take().is_some() || is_first || is_changed {
-                    generated.print(false)?;
+                    print(&summary);
                 }
                 if std::mem::take(&mut must_open) {
-                    open(&generated.workspace.graph);
+                    open(&summary);
                 }
             }
             Err(error) => {
@@ -117,8 +119,8 @@ impl Args {
     }
 }
 
-fn open(graph: &Graph) {
-    open_with(selected_xcode(), &graph.workspace_bundle().absolute(&graph.root));
+fn open(summary: &Summary) {
+    open_with(selected_xcode(), &summary.root.join(&summary.workspace));
 }
 
 /// Without `xcode`, in the system's choice of app.
@@ -142,102 +144,69 @@ fn selected_xcode() -> Option<PathBuf> {
     folder.ancestors().find(|path| path.extension().is_some_and(|it| it == "app")).map(Into::into)
 }
 
-impl Generated {
-    /// Binaries are built without sanitizers, whatever a scheme says.
-    fn note_sanitizers(&self) {
-        let graph = &self.workspace.graph;
-        let sanitizes =
-            |it: &&Scheme| !it.run.checks.sanitizers.is_empty() || !it.test.checks.sanitizers.is_empty();
-        let schemes = short_list(graph.schemes.iter().filter(sanitizes).map(|scheme| &scheme.name));
-        if !schemes.is_empty() && !self.names(Status::Binary).is_empty() {
-            let note = Diagnostic::note(format!(
-                "the sanitizers of {schemes} do not see into binaries from the cache"
-            ));
-            ui::report(&note.help("generate with --no-binary-cache to check all the code"));
-        }
-    }
+fn print(summary: &Summary) {
+    let extra = |number: usize, what: &str| {
+        if number == 0 { String::new() } else { format!(", {number} {what}") }
+    };
+    let fetched = match summary.downloads {
+        (0, _) => String::new(),
+        (entries, bytes) => format!(" ({entries} downloaded, {})", progress::size(bytes)),
+    };
+    ui::step("Generated", format_args!("{} in {}", summary.workspace, readable(summary.time)));
+    ui::say(format_args!(
+        "  profile  {} ({}), {}\n  targets  {}{fetched}, {} from source{}\n  files    {} written, {} unchanged{}",
+        summary.profile,
+        summary.origin,
+        summary.configuration,
+        count(summary.binaries.len(), "binary"),
+        summary.sources.len(),
+        extra(summary.pruned.len(), "left out"),
+        summary.written.len(),
+        summary.unchanged,
+        extra(summary.removed.len(), "removed"),
+    ));
+}
 
-    fn names(&self, status: Status) -> Vec<&str> {
-        self.selection.names_with(&self.workspace.graph, status)
-    }
-
-    fn print(&self, check: bool) -> Result<()> {
-        if check {
-            return self.print_check();
-        }
-        self.note_sanitizers();
-        let Self { workspace, selection, outcome, .. } = self;
-        let extra = |number: usize, what: &str| {
-            if number == 0 { String::new() } else { format!(", {number} {what}") }
-        };
-        let fetched = match selection.downloads() {
-            (0, _) => String::new(),
-            (entries, bytes) => format!(" ({entries} downloaded, {})", progress::size(bytes)),
-        };
+fn print_check(summary: &Summary) -> Result<()> {
+    let lists = [
+        ("write", short_list(summary.written.iter().map(FilePath::as_str))),
+        ("remove", short_list(summary.removed.iter().map(FilePath::as_str))),
+        ("build", short_list(&summary.unbuilt)),
+        ("download", short_list(&summary.not_downloaded)),
+    ];
+    let changes = lists.into_iter().filter(|(_, names)| !names.is_empty());
+    let changes: Vec<String> =
+        changes.map(|(verb, names)| format!("`forge generate` would {verb} {names}")).collect();
+    let bundle = &summary.workspace;
+    if changes.is_empty() {
         ui::step(
-            "Generated",
-            format_args!("{} in {}", workspace.graph.workspace_bundle(), readable(workspace.timings.total())),
+            "Checked",
+            format_args!("{bundle}: all {} are up to date", count(summary.unchanged, "file")),
         );
-        ui::say(format_args!(
-            "  profile  {} ({}), {}\n  targets  {}{fetched}, {} from source{}\n  files    {} written, {} unchanged{}",
-            selection.profile,
-            selection.origin,
-            selection.configuration.name,
-            count(self.names(Status::Binary).len(), "binary"),
-            self.names(Status::Source).len(),
-            extra(self.names(Status::Pruned).len(), "left out"),
-            outcome.written.len(),
-            outcome.unchanged,
-            extra(outcome.removed.len(), "removed"),
-        ));
-        Ok(())
+        return Ok(());
     }
+    Err(Diagnostic::error(format!("{bundle} is out of date")).help(changes.join("\n")).into())
+}
 
-    fn print_check(&self) -> Result<()> {
-        let graph = &self.workspace.graph;
-        let bundle = graph.workspace_bundle();
-        let lists = [
-            ("write", self.outcome.written.iter().map(FilePath::as_str).collect()),
-            ("remove", self.outcome.removed.iter().map(FilePath::as_str).collect()),
-            ("build", self.unbuilt()),
-            ("download", self.selection.names(graph, |verdict| *verdict == Verdict::Remote)),
-        ];
-        let changes = lists.into_iter().filter(|(_, names)| !names.is_empty());
-        let changes: Vec<String> = changes
-            .map(|(verb, names)| format!("`forge generate` would {verb} {}", short_list(names)))
-            .collect();
-        if changes.is_empty() {
-            ui::step(
-                "Checked",
-                format_args!("{bundle}: all {} are up to date", count(self.outcome.unchanged, "file")),
-            );
-            return Ok(());
-        }
-        Err(Diagnostic::error(format!("{bundle} is out of date")).help(changes.join("\n")).into())
+fn print_json(summary: &Summary, args: &Args) -> Result<()> {
+    let paths = |paths: &[FilePath]| paths.iter().map(ToString::to_string).collect::<Vec<_>>();
+    let mut output = json!({
+        "version": 1,
+        "workspace": summary.workspace,
+        "profile": { "name": summary.profile, "origin": summary.origin.key() },
+        "configuration": summary.configuration,
+        "binaries": summary.binaries,
+        "sources": summary.sources,
+        "pruned": summary.pruned,
+        "downloaded": summary.downloads.0,
+        "written": paths(&summary.written),
+        "removed": paths(&summary.removed),
+        "unchanged": summary.unchanged,
+    });
+    if args.timings {
+        let phases = summary.phases.iter();
+        output["timings"] =
+            phases.map(|(phase, time)| json!({ "phase": phase, "seconds": time.as_secs_f64() })).collect();
     }
-
-    fn print_json(&self, args: &Args) -> Result<()> {
-        let Self { workspace, selection, outcome, .. } = self;
-        let paths = |paths: &[FilePath]| paths.iter().map(ToString::to_string).collect::<Vec<_>>();
-        let mut summary = json!({
-            "version": 1,
-            "workspace": workspace.graph.workspace_bundle().as_str(),
-            "profile": { "name": selection.profile, "origin": selection.origin.key() },
-            "configuration": selection.configuration.name,
-            "binaries": self.names(Status::Binary),
-            "sources": self.names(Status::Source),
-            "pruned": self.names(Status::Pruned),
-            "downloaded": selection.downloads().0,
-            "written": paths(&outcome.written),
-            "removed": paths(&outcome.removed),
-            "unchanged": outcome.unchanged,
-        });
-        if args.timings {
-            let phases = workspace.timings.phases.iter();
-            summary["timings"] = phases
-                .map(|(phase, time)| json!({ "phase": phase, "seconds": time.as_secs_f64() }))
-                .collect();
-        }
-        ui::json(&summary)
-    }
+    ui::json(&output)
 }

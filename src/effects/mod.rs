@@ -47,6 +47,12 @@ pub struct Outcome {
     pub diagnostics: Diagnostics,
 }
 
+impl Outcome {
+    pub fn changes_files(&self) -> bool {
+        !self.written.is_empty() || !self.removed.is_empty()
+    }
+}
+
 /// Makes the disk agree with `effects`, which describe one whole workspace.
 pub fn execute(root: &Utf8Path, effects: &[Effect], mode: Mode) -> Result<Outcome, Diagnostic> {
     let wanted = wanted::Wanted::new(effects)?;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Hashes;
 use crate::base::path::FilePath;
-use crate::graph::{Graph, NodeId, NodeSet};
+use crate::graph::{Graph, NodeId};
 
 /// Paths are spelled as the scan found them: in the disk's letter case, with symlinks unresolved.
 pub struct Coverage {
@@ -56,11 +56,6 @@ impl Coverage {
             }
             tree = tree.parent();
         }
-    }
-
-    /// Whether a node's hash covers `path`. `closure` is that node with all its dependencies.
-    pub fn covers(&self, closure: &NodeSet, path: &FilePath) -> bool {
-        self.owners(path).into_iter().any(|id| closure.contains(id))
     }
 
     /// Every file and folder that is covered by name, for a caller that has to resolve symlinks.

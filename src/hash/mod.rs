@@ -1,6 +1,5 @@
 //! The Merkle pass, and the explanations it leaves behind. Knows nothing of storage.
 
-#[allow(dead_code)]
 mod coverage;
 mod diff;
 mod files;
@@ -21,7 +20,6 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-#[allow(unused_imports)]
 pub use self::coverage::Coverage;
 pub use self::diff::{AffectedTarget, Change, Diff};
 pub use self::implicit::UnknownPath;

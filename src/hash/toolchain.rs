@@ -8,7 +8,7 @@ use camino::Utf8Path;
 
 use crate::base::digest::Digest;
 use crate::base::shell::{on_path, output_of};
-use crate::base::state;
+use crate::base::{reads, state};
 
 const FILE_NAME: &str = "toolchain-v2";
 /// Comes before the architecture, at the end of a description.
@@ -40,12 +40,19 @@ pub fn identify(root: &Utf8Path, writable: bool) -> String {
     if let Some((_, toolchain)) = saved.filter(|(saved, _)| *saved == fingerprint) {
         return toolchain;
     }
-    let through_xcrun = output(root, "xcrun", &["swift", "--version"]);
+    let mut questions = 0;
+    let mut output = |program: &str, arguments: &[&str]| {
+        on_path(program)?;
+        questions += 1;
+        output_of(Command::new(program).args(arguments).current_dir(root))
+            .filter(|text| !text.trim().is_empty())
+    };
+    let through_xcrun = output("xcrun", &["swift", "--version"]);
     let xcrun_failed = through_xcrun.is_none() && on_path("xcrun").is_some();
-    let Some(swift) = through_xcrun.or_else(|| output(root, "swift", &["--version"])) else {
+    let Some(swift) = through_xcrun.or_else(|| output("swift", &["--version"])) else {
         return NONE.to_owned();
     };
-    let xcode = output(root, "xcodebuild", &["-version"]);
+    let xcode = output("xcodebuild", &["-version"]);
     let toolchain = describe(&swift, xcode.as_deref());
     // A tool may fail once, as when a licence is yet to be accepted, with no change to any file.
     let is_complete = !xcrun_failed && (xcode.is_some() || on_path("xcodebuild").is_none());
@@ -54,6 +61,7 @@ pub fn identify(root: &Utf8Path, writable: bool) -> String {
         && let Ok(bytes) = serde_json::to_vec(&(fingerprint, &toolchain))
     {
         state::save(root, FILE_NAME, bytes);
+        reads::answers_are_remembered(questions);
     }
     toolchain
 }
@@ -85,10 +93,6 @@ fn describe(swift: &str, xcode: Option<&str>) -> String {
     lines.join("; ") + &host
 }
 
-fn output(root: &Utf8Path, program: &str, arguments: &[&str]) -> Option<String> {
-    output_of(Command::new(program).args(arguments).current_dir(root)).filter(|text| !text.trim().is_empty())
-}
-
 fn fingerprint(root: &Utf8Path) -> String {
     let variables = ["DEVELOPER_DIR", "TOOLCHAINS", "SDKROOT", "SWIFT_VERSION"].map(std::env::var_os);
     let chosen = std::env::var_os("DEVELOPER_DIR").map(PathBuf::from);
@@ -105,6 +109,7 @@ fn fingerprint(root: &Utf8Path) -> String {
     files.extend(std::env::home_dir().into_iter().flat_map(|home| installed.map(|file| home.join(file))));
     files.push("/Library/Developer/Toolchains".into());
     let stamp = |path: &PathBuf| {
+        reads::looked_at(path);
         let found = path.metadata().ok()?;
         Some((
             found.ino(),

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use camino::Utf8PathBuf;
 
 use crate::base::path::FilePath;
+use crate::base::reads;
 use crate::effects::Effect;
 use crate::graph::{Graph, NodeId, NodeMap, Presence};
 
@@ -38,7 +39,7 @@ pub fn source_folders(graph: &Graph, ids: impl Iterator<Item = NodeId>) -> Vec<S
     let mut folders = Vec::new();
     for (identity, folder) in packages {
         let stable = format!("{STABLE_ROOT}/packages/{identity}");
-        folders.push(SourceFolder { local: folder.absolute(&graph.root), stable });
+        folders.push(SourceFolder { local: folder.absolute_unnoted(&graph.root), stable });
     }
     for height in heights {
         let Some(local) = graph.root.ancestors().nth(height).filter(|it| it.parent().is_some()) else {
@@ -64,7 +65,11 @@ pub fn add_lldb_init(graph: &mut Graph, presence: &NodeMap<Presence>) -> Option<
     }
     // A scheme's file takes the place of the user's own.
     let home = std::env::home_dir().unwrap_or_default();
-    if let Some(name) = [".lldbinit-Xcode", ".lldbinit"].iter().find(|name| home.join(name).is_file()) {
+    let exists = |name: &&str| {
+        reads::looked_at(home.join(name));
+        home.join(name).is_file()
+    };
+    if let Some(name) = [".lldbinit-Xcode", ".lldbinit"].into_iter().find(exists) {
         text += &format!("command source --silent-run true ~/{name}\n");
     }
     let path = graph.workspace_bundle().join("xcshareddata/forge.lldbinit");

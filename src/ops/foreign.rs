@@ -12,6 +12,7 @@ use crate::base::digest::Digest;
 use crate::base::interrupt::OnSignal;
 use crate::base::lock::LockedDir;
 use crate::base::log::{Logged, OrLog};
+use crate::base::path::FilePath;
 use crate::base::tree::{copy_tree, remove_tree};
 use crate::base::{shell, state};
 use crate::cache::artifact::{self, slices};
@@ -96,8 +97,8 @@ pub fn missing_outputs<'g>(graph: &'g Graph, selection: &Selection) -> Vec<(Node
 
 /// What a script that has not finished has written so far is no output.
 fn is_missing(graph: &Graph, build: &ForeignBuild) -> bool {
-    !build.output.path.absolute(&graph.root).exists()
-        || state::folder(&graph.root).join(folder_name(build)).join(UNFINISHED).exists()
+    let unfinished = FilePath::new(state::FOLDER).join(&folder_name(build)).child(UNFINISHED);
+    !build.output.path.absolute(&graph.root).exists() || unfinished.absolute(&graph.root).exists()
 }
 
 /// In `.forge`.

@@ -4,10 +4,12 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::{Reporter, Workspace};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::digest::Digest;
+use crate::base::reads;
 use crate::cache::remote::{Remote, StallTimeout};
 use crate::cache::store::{Lookup, Store};
 use crate::cache::verdict::{Reason, Verdict};
@@ -34,6 +36,32 @@ pub struct Cache {
     pub downloaded: BTreeSet<Digest>,
     /// Compressed.
     pub downloaded_bytes: u64,
+    pub answers: Answers,
+}
+
+/// What the store said of some keys.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Answers {
+    keys: Vec<Digest>,
+    digests: Vec<Digest>,
+}
+
+impl Answers {
+    /// Asks again, which counts as a use of the entries.
+    pub fn hold(&self) -> bool {
+        self.keys.is_empty()
+            || Store::from_environment().is_ok_and(|store| {
+                store.mark_used(&self.keys);
+                self.keys
+                    .par_iter()
+                    .zip(&self.digests)
+                    .all(|(key, digest)| digest_of(&store.lookup(key)) == *digest)
+            })
+    }
+}
+
+fn digest_of(lookup: &Lookup) -> Digest {
+    Digest::of(format!("{lookup:?}").as_bytes())
 }
 
 impl Cache {
@@ -46,6 +74,7 @@ impl Cache {
             missed,
             downloaded,
             downloaded_bytes: 0,
+            answers: Answers::default(),
         })
     }
 
@@ -64,6 +93,8 @@ impl Cache {
             self.store.mark_used(&keys);
         }
         let lookups: Vec<Lookup> = keys.par_iter().map(|key| self.store.lookup(key)).collect();
+        self.answers.digests.extend(lookups.iter().map(digest_of));
+        self.answers.keys.extend(keys);
 
         let (mut answers, mut missing) = (Vec::with_capacity(ids.len()), Vec::new());
         for (&id, lookup) in ids.iter().zip(lookups) {
@@ -107,6 +138,7 @@ impl Cache {
         reporter: &dyn Reporter,
     ) -> Vec<(NodeId, Verdict)> {
         let Some(remote) = &self.remote else { return Vec::new() };
+        reads::asked_a_question();
         let mut hits = Vec::new();
         let warning = if let RemoteAccess::Fetch(timeout) = self.access {
             let wanted: Vec<_> = missing.iter().map(|&id| (hashes[id], graph[id].name.clone())).collect();

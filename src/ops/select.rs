@@ -4,13 +4,13 @@ use anyhow::Result;
 use camino::Utf8Path;
 
 use super::guard::pinned;
-use super::lookup::{Cache, RemoteAccess};
+use super::lookup::{Answers, Cache, RemoteAccess};
 use super::{Reporter, Workspace};
 use crate::base::diagnostic::{Diagnostic, count, short_list};
 use crate::cache::profile::{Choice, Origin, Permission, Profile};
 use crate::cache::verdict::{Policy, Reason, Verdict, Verdicts};
 use crate::graph::export::Status;
-use crate::graph::{Configuration, Graph, NodeId, NodeMap, NodeSet};
+use crate::graph::{Configuration, Graph, NodeId, NodeMap, NodeSet, Scheme};
 use crate::hash::{Hashes, UnknownPath};
 use crate::manifest::ProfileBase;
 use crate::mappers;
@@ -18,7 +18,7 @@ use crate::mappers;
 const PROFILE_VARIABLE: &str = "FORGE_CACHE_PROFILE";
 
 /// What the command line says about the cache.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Options<'a> {
     pub focus: &'a [String],
     pub cache_profile: Option<&'a str>,
@@ -199,6 +199,10 @@ impl Selection {
         self.verdicts.hold_back_all(graph, &workspace.order, reasons);
     }
 
+    pub fn answers(&self) -> Answers {
+        self.cache.as_ref().map(|cache| cache.answers.clone()).unwrap_or_default()
+    }
+
     /// How many entries were downloaded, and their compressed size.
     pub fn downloads(&self) -> (usize, u64) {
         self.cache.as_ref().map_or((0, 0), |cache| (cache.downloaded.len(), cache.downloaded_bytes))
@@ -217,6 +221,19 @@ impl Selection {
 
     pub fn names_with<'g>(&self, graph: &'g Graph, status: Status) -> Vec<&'g str> {
         self.names(graph, |verdict| verdict.status() == Some(status))
+    }
+
+    /// Binaries are built without sanitizers, whatever a scheme says.
+    fn note_sanitizers(&self, graph: &Graph, reporter: &dyn Reporter) {
+        let sanitizes =
+            |it: &&Scheme| !it.run.checks.sanitizers.is_empty() || !it.test.checks.sanitizers.is_empty();
+        let schemes = short_list(graph.schemes.iter().filter(sanitizes).map(|scheme| &scheme.name));
+        if !schemes.is_empty() && !self.names_with(graph, Status::Binary).is_empty() {
+            let note = Diagnostic::note(format!(
+                "the sanitizers of {schemes} do not see into binaries from the cache"
+            ));
+            reporter.report(&note.help("generate with --no-binary-cache to check all the code"));
+        }
     }
 
     /// Says where the cache did less than the user is likely to expect.
@@ -244,6 +261,7 @@ impl Selection {
                 reporter.report(&Diagnostic::note(format!("{} is built from source: {why}", graph[id].name)));
             }
         }
+        self.note_sanitizers(graph, reporter);
         let misses = self.names(graph, |verdict| *verdict == Verdict::Source(Reason::Miss)).len();
         if misses > 0 && self.names_with(graph, Status::Binary).is_empty() {
             let message = format!(

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+#[derive(Clone)]
 pub struct Timings {
     start: Instant,
     last: Instant,
@@ -20,6 +21,12 @@ impl Timings {
         let time = now - std::mem::replace(&mut self.last, now);
         tracing::debug!("{phase} took {}", readable(time));
         self.phases.push((phase, time));
+    }
+
+    /// Puts the phases that ended before these began in front of them.
+    pub fn follow(&mut self, earlier: Self) {
+        self.start = earlier.start;
+        self.phases.splice(..0, earlier.phases);
     }
 
     pub fn total(&self) -> Duration {

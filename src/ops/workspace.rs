@@ -15,7 +15,7 @@ use crate::hash::{self, Hashes, toolchain};
 use crate::load::{self, Loaded};
 use crate::manifest::{CacheSpec, Document, ExternalSpec};
 use crate::mappers;
-use crate::scan::{Contents, Scan};
+use crate::scan::{Contents, FilesRead, Scan};
 use crate::swiftpm::install::{Inventory, reason_to_install};
 
 pub struct Workspace {
@@ -29,6 +29,8 @@ pub struct Workspace {
     pub timings: Timings,
     /// Whether forge may save its own state in `.forge`.
     pub saves_state: bool,
+    /// The files that hashing has read.
+    pub files_read: Vec<FilesRead>,
     /// The targets whose build plugins have to run before the graph is up to date.
     plugin_jobs: Vec<crate::swiftpm::plugins::Job>,
 }
@@ -160,6 +162,7 @@ impl Workspace {
             scan,
             timings,
             saves_state: true,
+            files_read: Vec::new(),
             plugin_jobs: plugins.jobs,
         })
     }
@@ -234,7 +237,8 @@ impl Workspace {
         let contents = Contents::open(&graph.root, self.saves_state);
         let request = hash::Request { configuration, toolchain: &toolchain, wanted: &wanted, explain };
         let hashes = hash::compute(graph, &self.order, &self.scan, &contents, &request);
-        contents.save(graph.ids().all(|id| wanted.contains(id) || !graph[id].is_cacheable()));
+        let is_whole = graph.ids().all(|id| wanted.contains(id) || !graph[id].is_cacheable());
+        self.files_read.extend(contents.save(is_whole));
         self.timings.lap("hash");
         Ok(hashes?)
     }

@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::OwnedFd;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustix::fs::{AtFlags, FileType, Mode, OFlags};
@@ -24,8 +23,11 @@ pub struct Contents {
     writable: bool,
     /// If set, the digest of every file but these also covers when it was last changed.
     without_history: Option<BTreeSet<FilePath>>,
-    asked: AtomicUsize,
+    read: Mutex<Vec<FilesRead>>,
 }
+
+/// Files, each with the stamp that it had before it was read.
+pub type FilesRead = Vec<(FilePath, Stamp)>;
 
 /// What a hash needs to know of one path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +41,7 @@ pub enum Content {
 pub struct Reader<'a> {
     contents: &'a Contents,
     folder: Option<(String, OwnedFd)>,
-    asked: usize,
+    read: FilesRead,
 }
 
 impl Contents {
@@ -51,7 +53,7 @@ impl Contents {
             includes: Includes::new(root),
             writable,
             without_history: None,
-            asked: AtomicUsize::new(0),
+            read: Mutex::default(),
         }
     }
 
@@ -62,39 +64,40 @@ impl Contents {
     }
 
     pub fn reader(&self) -> Reader<'_> {
-        Reader { contents: self, folder: None, asked: 0 }
+        Reader { contents: self, folder: None, read: Vec::new() }
     }
 
     /// Saves the stat cache. `whole_workspace` says that every file in use has been asked for.
-    pub fn save(self, whole_workspace: bool) {
-        let files_in_use = whole_workspace.then_some(self.asked.into_inner());
+    pub fn save(self, whole_workspace: bool) -> Vec<FilesRead> {
+        let read = self.read.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let files_in_use = whole_workspace.then(|| read.iter().map(Vec::len).sum());
         if self.writable {
-            self.includes.save(files_in_use.map_or(usize::MAX, |files| 2 * files));
+            self.includes.save(files_in_use.map_or(usize::MAX, |files: usize| 2 * files));
             self.cache.save(files_in_use);
         }
+        read
     }
 }
 
 impl Reader<'_> {
     pub fn read(&mut self, path: &FilePath) -> Result<Content, ScanError> {
-        self.asked += 1;
-        self.content(path.as_str()).map_err(|error| ScanError::Unreadable { path: path.clone(), error })
+        self.content(path).map_err(|error| ScanError::Unreadable { path: path.clone(), error })
     }
 
     /// What a file with this digest includes.
     pub fn includes(&self, path: &FilePath, digest: Digest) -> Result<Arc<[Include]>, ScanError> {
-        let found = self.contents.includes.of(&path.absolute(&self.contents.root), digest);
+        let found = self.contents.includes.of(&path.absolute_unnoted(&self.contents.root), digest);
         found.map_err(|error| ScanError::Unreadable { path: path.clone(), error })
     }
 
-    fn content(&mut self, path: &str) -> io::Result<Content> {
-        let cache = &self.contents.cache;
+    fn content(&mut self, file_path: &FilePath) -> io::Result<Content> {
+        let (cache, path) = (&self.contents.cache, file_path.as_str());
         let (parent, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
         let name = if name.is_empty() { "." } else { name };
         let folder = match &mut self.folder {
             Some((open, folder)) if open == parent => &*folder,
             slot => {
-                let absolute = FilePath::new(parent).absolute(&self.contents.root);
+                let absolute = FilePath::new(parent).absolute_unnoted(&self.contents.root);
                 let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
                 &slot
                     .insert((parent.to_owned(), rustix::fs::open(absolute.as_str(), flags, Mode::empty())?))
@@ -102,7 +105,7 @@ impl Reader<'_> {
             }
         };
         let exempt = self.contents.without_history.as_ref();
-        let has_history = exempt.is_some_and(|paths| !paths.contains(&FilePath::new(path)));
+        let has_history = exempt.is_some_and(|paths| !paths.contains(file_path));
         let file = |stat: &rustix::fs::Stat, digest: Digest| {
             let history = || format!("{digest} {} {} {}", stat.st_ino, stat.st_ctime, stat.st_ctime_nsec);
             let digest = if has_history { Digest::of(history().as_bytes()) } else { digest };
@@ -110,7 +113,9 @@ impl Reader<'_> {
         };
         if !cache.is_empty() {
             let stat = rustix::fs::statat(folder, name, AtFlags::empty())?;
-            if let Some(digest) = cache.get(path, &Stamp::of(&stat)) {
+            let stamp = Stamp::of(&stat);
+            if let Some(digest) = cache.get(path, &stamp) {
+                self.read.push((file_path.clone(), stamp));
                 return Ok(file(&stat, digest));
             }
         }
@@ -122,7 +127,9 @@ impl Reader<'_> {
             FileType::Directory => Ok(Content::Folder),
             FileType::RegularFile => {
                 let digest = digest_of(opened, stat.st_size as u64)?;
-                cache.learn(path, &Stamp::of(&stat), digest);
+                let stamp = Stamp::of(&stat);
+                cache.learn(path, &stamp, digest);
+                self.read.push((file_path.clone(), stamp));
                 Ok(file(&stat, digest))
             }
             _ => Err(io::Error::other("it is neither a file nor a folder")),
@@ -132,7 +139,8 @@ impl Reader<'_> {
 
 impl Drop for Reader<'_> {
     fn drop(&mut self) {
-        self.contents.asked.fetch_add(self.asked, Ordering::Relaxed);
+        let read = std::mem::take(&mut self.read);
+        self.contents.read.lock().unwrap_or_else(PoisonError::into_inner).push(read);
     }
 }
 

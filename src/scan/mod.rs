@@ -12,10 +12,10 @@ mod stat_cache;
 mod walk;
 
 pub use binary::{XcFramework, linkage, read_binary, read_plist};
-pub use contents::{Content, Contents, Reader};
+pub use contents::{Content, Contents, FilesRead, Reader};
 pub use core_data::model_versions;
 pub use exclusions::Exclusions;
 pub use glob::Pattern;
 pub use includes::{Include, includes_in};
-pub use stamps::Stamps;
+pub use stamps::{Clock, Stamps};
 pub use walk::{Entry, EntryKind, Scan, ScanError, folded};

@@ -2,6 +2,10 @@
 
 pub type Row<'a> = (&'a str, &'a [u8; 32]);
 
+pub fn size(path: &str) -> usize {
+    4 + path.len() + 32
+}
+
 pub fn push(table: &mut Vec<u8>, (path, value): Row) {
     table.extend_from_slice(&(path.len() as u32).to_le_bytes());
     table.extend_from_slice(path.as_bytes());

@@ -1,19 +1,22 @@
 //! The metadata of all that a run read. While none of it changes, the run would give the same result.
 
 use std::os::fd::OwnedFd;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
-use camino::Utf8Path;
+use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::fs::{AtFlags, Mode, OFlags};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::path_table::{self, Row};
+use super::path_table;
 use super::stat_cache::Stamp;
-use super::{Entry, Scan};
+use super::{Entry, FilesRead, Scan};
 use crate::base::digest::Digest;
 use crate::base::path::FilePath;
-use crate::base::{sorted, state};
+use crate::base::state;
 
 /// In place of a stamp that proves nothing, and of the listing of a file.
 const NONE: [u8; 16] = [0; 16];
@@ -22,60 +25,161 @@ const ABSENT: [u8; 16] = [1; 16];
 /// With more folders to read again than this, it pays to make new stamps.
 const MOST_LISTINGS: usize = 64;
 const ROWS_PER_TASK: usize = 512;
+/// How long to wait for the file system's clock to tick. Most do within a few milliseconds.
+const TICK_POLLS: usize = 25;
 
-/// Must be made before the run reads anything.
+/// The file system's time. Only what is older can be vouched for, so it must be read before anything else is.
+#[derive(Clone, Copy)]
+pub struct Clock(Stamp);
+
+impl Clock {
+    /// `None` if the workspace's state cannot be written.
+    pub fn now(root: &Utf8Path) -> Option<Self> {
+        Stamp::now(root).map(Self)
+    }
+
+    /// Waits until all that has been written so far is older.
+    pub fn after_next_tick(root: &Utf8Path) -> Option<Self> {
+        let before = Stamp::now(root)?;
+        for _ in 0..TICK_POLLS {
+            let now = Stamp::now(root)?;
+            if before.is_older_than(&now) {
+                return Some(Self(now));
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        None
+    }
+
+    fn vouch_for(&self, stamp: &Stamp) -> [u8; 16] {
+        if stamp.is_older_than(&self.0) { stamp.fingerprint } else { NONE }
+    }
+}
+
+struct Row {
+    path: FilePath,
+    stamp: [u8; 16],
+    listing: [u8; 16],
+}
+
+#[derive(Default)]
 pub struct Stamps {
-    clock: Stamp,
+    rows: Vec<Row>,
 }
 
 impl Stamps {
-    /// `None` if the workspace's state cannot be written.
-    pub fn start(root: &Utf8Path) -> Option<Self> {
-        Some(Self { clock: Stamp::now(root)? })
+    /// Of every folder that `scan` has listed, and of `paths`, which are absolute.
+    pub fn take(clock: Clock, scan: &Scan, paths: &[Utf8PathBuf]) -> Self {
+        let mut wanted = Self::unlisted(scan, paths);
+        wanted.extend(scan.listed().into_iter().map(|(folder, listing)| (folder, Some(listing))));
+        Self::read(clock, scan, wanted)
     }
 
-    /// Saves the stamps of `files`, and of every folder that `scan` has listed. `key` stands for whatever
-    /// else the result depends on.
-    pub fn save(self, name: &str, key: &Digest, scan: &Scan, files: Vec<FilePath>) {
-        let root = scan.root();
-        let mut rows: Vec<(FilePath, [u8; 16], bool)> =
-            sorted(files).into_iter().map(|path| (path, NONE, true)).collect();
-        for (folder, listing) in scan.listed() {
-            // What a symlink leads to can come and go without a change to the folder.
-            rows.push((folder, digest_of(&listing), !listing.iter().any(|entry| entry.symlink)));
-        }
-        rows.sort_by(|a, b| split(a.0.as_str()).cmp(&split(b.0.as_str())));
-        let encode = |rows: &[(FilePath, [u8; 16], bool)]| {
-            let (mut table, mut reader) = (Vec::new(), StampReader::new(root));
-            for (path, listing, is_provable) in rows {
-                let stamp = match reader.read(path.as_str()) {
-                    Some(stamp) if *is_provable && stamp.is_older_than(&self.clock) => stamp.fingerprint,
-                    // If it went while the run read it, so that the result may rest on it, its folder is new.
-                    None if reader
-                        .read(path.parent().as_str())
-                        .is_none_or(|it| it.is_older_than(&self.clock)) =>
-                    {
-                        ABSENT
-                    }
-                    _ => NONE,
-                };
-                let mut value = [0; 32];
-                value.copy_from_slice([stamp, *listing].as_flattened());
-                path_table::push(&mut table, (path.as_str(), &value));
+    /// Of `paths` alone, without the folders that [`Self::take`] covers.
+    pub fn take_unlisted(clock: Clock, scan: &Scan, paths: &[Utf8PathBuf]) -> Self {
+        Self::read(clock, scan, Self::unlisted(scan, paths))
+    }
+
+    fn unlisted(scan: &Scan, paths: &[Utf8PathBuf]) -> Vec<(FilePath, Option<Arc<[Entry]>>)> {
+        let listed = scan.listed();
+        let mut seen: FxHashSet<&str> = listed.iter().map(|(folder, _)| folder.as_str()).collect();
+        let mut unlisted = Vec::new();
+        for path in paths {
+            let path = path.strip_prefix(scan.root()).unwrap_or(path).as_str();
+            if seen.insert(path) {
+                unlisted.push((FilePath::new(path), None));
             }
-            table
-        };
-        let mut pieces: Vec<Vec<u8>> = rows.par_chunks(ROWS_PER_TASK).map(encode).collect();
-        pieces.insert(0, key.0.to_vec());
-        state::save(root, name, pieces.concat());
+        }
+        unlisted
     }
 
-    /// Whether stamps were saved under this name and key, and all still hold.
-    pub fn hold(root: &Utf8Path, name: &str, key: &Digest) -> bool {
+    fn read(clock: Clock, scan: &Scan, mut wanted: Vec<(FilePath, Option<Arc<[Entry]>>)>) -> Self {
+        wanted.par_sort_unstable_by(|a, b| split(a.0.as_str()).cmp(&split(b.0.as_str())));
+        let row = |reader: &mut StampReader, (path, listing): (FilePath, Option<Arc<[Entry]>>)| {
+            // What a symlink leads to can come and go without a change to the folder.
+            let has_links = listing.as_ref().is_some_and(|listing| listing.iter().any(|entry| entry.symlink));
+            let stamp = match reader.read(path.as_str()) {
+                Some(_) if has_links => NONE,
+                Some(stamp) => clock.vouch_for(&stamp),
+                None if listing.is_some() => NONE,
+                None if is_missing_from_listing(scan, &path) => ABSENT,
+                None if reader.was_absent_all_along(&path, clock) => ABSENT,
+                None => NONE,
+            };
+            Row { path, stamp, listing: listing.map_or(NONE, |listing| digest_of(listing.iter())) }
+        };
+        let rows = wanted
+            .into_par_iter()
+            .with_min_len(ROWS_PER_TASK)
+            .map_init(|| StampReader::new(scan.root()), row);
+        Self { rows: rows.collect() }
+    }
+
+    /// Takes no new look at these.
+    pub fn table_of_files(clock: Clock, files: &[FilesRead]) -> Vec<u8> {
+        let files = || files.iter().flatten();
+        let mut table = Vec::with_capacity(files().map(|(path, _)| path_table::size(path.as_str())).sum());
+        for (path, stamp) in files() {
+            push(&mut table, path, clock.vouch_for(stamp), NONE);
+        }
+        table
+    }
+
+    pub fn table(&self) -> Vec<u8> {
+        let mut table = Vec::new();
+        for row in &self.rows {
+            push(&mut table, &row.path, row.stamp, row.listing);
+        }
+        table
+    }
+
+    /// Equal for two runs only if they saw the same. `None` if a file is too new to tell.
+    pub fn digest(&self) -> Option<Digest> {
+        let mut table = Vec::new();
+        for row in &self.rows {
+            let proof = [row.listing, row.stamp].into_iter().find(|proof| *proof != NONE)?;
+            push(&mut table, &row.path, proof, NONE);
+        }
+        Some(Digest::of(&table))
+    }
+
+    /// The run's own files are no reason to run again: accepts the listings that differ only by those.
+    pub fn accept_own_changes<'a>(&mut self, scan: &Scan, changed: impl Iterator<Item = &'a FilePath>) {
+        let mut by_folder: FxHashMap<FilePath, FxHashSet<FilePath>> = FxHashMap::default();
+        for path in changed {
+            let mut path = path.clone();
+            while !matches!(path.name(), "" | "..")
+                && by_folder.entry(path.parent()).or_default().insert(path.clone())
+            {
+                path = path.parent();
+            }
+        }
+        for row in self.rows.iter_mut().filter(|row| row.listing != NONE) {
+            let Some(own) = by_folder.get(&row.path) else { continue };
+            let (Ok(before), Ok(now)) = (scan.list(&row.path), scan.read_folder(&row.path)) else { continue };
+            let others =
+                |listing: &[Entry]| digest_of(listing.iter().filter(|entry| !own.contains(&entry.path)));
+            if others(&before) == others(&now) {
+                (row.stamp, row.listing) = (NONE, digest_of(now.iter()));
+            }
+        }
+    }
+
+    /// `key` stands for whatever else the result depends on.
+    pub fn save(root: &Utf8Path, name: &str, key: &Digest, tables: &[&[u8]]) {
+        state::save(root, name, [&[&key.0[..]], tables].concat().concat());
+    }
+
+    /// Whether tables were saved under this name and key, and all their stamps still hold.
+    pub fn saved_hold(root: &Utf8Path, name: &str, key: &Digest) -> bool {
         let bytes = state::load(root, name).unwrap_or_default();
-        let Some(rows) = bytes.strip_prefix(&key.0).and_then(path_table::rows) else { return false };
+        bytes.strip_prefix(&key.0).is_some_and(|table| Self::hold(root, table))
+    }
+
+    pub fn hold(root: &Utf8Path, table: &[u8]) -> bool {
+        let Some(rows) = path_table::rows(table) else { return false };
         let (scan, listings) = (Scan::new(root), AtomicUsize::new(0));
-        let all_hold = |rows: &[Row]| {
+        let all_hold = |rows: &[path_table::Row]| {
             let mut reader = StampReader::new(root);
             rows.iter().all(|&(path, value)| {
                 let (stamp, listing) = value.split_at(16);
@@ -85,7 +189,9 @@ impl Stamps {
                 // Editors save by renaming, which changes a folder's stamp but not what it lists.
                 let holds = listing != NONE
                     && (stamp == NONE || listings.fetch_add(1, Ordering::Relaxed) < MOST_LISTINGS)
-                    && scan.read_folder(&FilePath::new(path)).is_ok_and(|now| digest_of(&now) == listing);
+                    && scan
+                        .read_folder(&FilePath::new(path))
+                        .is_ok_and(|now| digest_of(now.iter()) == listing);
                 if !holds {
                     tracing::debug!("'{path}' may have changed");
                 }
@@ -96,7 +202,18 @@ impl Stamps {
     }
 }
 
-fn digest_of(listing: &[Entry]) -> [u8; 16] {
+/// The folder may be new for other reasons, as the root is in the first run.
+fn is_missing_from_listing(scan: &Scan, path: &FilePath) -> bool {
+    scan.known_listing(&path.parent()).is_some_and(|listing| listing.iter().all(|entry| entry.path != *path))
+}
+
+fn push(table: &mut Vec<u8>, path: &FilePath, stamp: [u8; 16], listing: [u8; 16]) {
+    let mut value = [0; 32];
+    value.copy_from_slice([stamp, listing].as_flattened());
+    path_table::push(table, (path.as_str(), &value));
+}
+
+fn digest_of<'a>(listing: impl Iterator<Item = &'a Entry>) -> [u8; 16] {
     let mut hasher = Xxh3::new();
     for entry in listing {
         hasher.update(entry.path.name().as_bytes());
@@ -121,10 +238,15 @@ impl<'a> StampReader<'a> {
         Self { root, folder: None }
     }
 
+    /// If it went while the run read it, so that the result may rest on it, its folder is new.
+    fn was_absent_all_along(&mut self, path: &FilePath, clock: Clock) -> bool {
+        self.read(path.parent().as_str()).is_none_or(|folder| folder.is_older_than(&clock.0))
+    }
+
     fn read(&mut self, path: &str) -> Option<Stamp> {
         let (parent, name) = split(path);
         if self.folder.as_ref().is_none_or(|(open, _)| open != parent) {
-            let absolute = FilePath::new(parent).absolute(self.root);
+            let absolute = FilePath::new(parent).absolute_unnoted(self.root);
             let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
             self.folder =
                 Some((parent.to_owned(), rustix::fs::open(absolute.as_str(), flags, Mode::empty()).ok()?));

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 use std::io::{self, ErrorKind};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -96,14 +96,24 @@ impl Scan {
 
     /// A folder's entries, sorted by path, without junk.
     pub fn list(&self, folder: &FilePath) -> Result<Arc<[Entry]>, ScanError> {
-        let shard = &self.listings[FxBuildHasher.hash_one(folder) as usize % SHARDS];
-        let mut listings = shard.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut listings = self.shard(folder);
         if let Some(known) = listings.get(folder) {
             return Ok(Arc::clone(known));
         }
         let listing: Arc<[Entry]> = self.read_folder(folder)?.into();
         listings.insert(folder.clone(), Arc::clone(&listing));
         Ok(listing)
+    }
+
+    /// What [`Self::list`] has given for this folder, if it has been asked.
+    pub(super) fn known_listing(&self, folder: &FilePath) -> Option<Arc<[Entry]>> {
+        self.shard(folder).get(folder).cloned()
+    }
+
+    fn shard(&self, folder: &FilePath) -> MutexGuard<'_, FxHashMap<FilePath, Arc<[Entry]>>> {
+        self.listings[FxBuildHasher.hash_one(folder) as usize % SHARDS]
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Every folder that has been listed so far.

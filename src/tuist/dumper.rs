@@ -217,7 +217,9 @@ pub fn contents(scan: &Scan, path: &FilePath) -> Vec<u8> {
 }
 
 pub fn load_state(root: &Utf8Path, name: &str) -> Option<String> {
-    String::from_utf8(state::load(root, &format!("{STATE_FOLDER}/{name}"))?).ok()
+    let name = format!("{STATE_FOLDER}/{name}");
+    crate::base::reads::looked_at(state::folder(root).join(&name));
+    String::from_utf8(state::load(root, &name)?).ok()
 }
 
 pub fn save_state(root: &Utf8Path, name: &str, text: String) {

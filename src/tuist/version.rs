@@ -54,6 +54,7 @@ fn stamp(program: &Path, root: &Utf8Path) -> String {
     let mut text =
         format!("{:?}", ["MISE_TUIST_VERSION", "MISE_ENV", "ASDF_TUIST_VERSION"].map(std::env::var_os));
     for file in files {
+        crate::base::reads::looked_at(&file);
         if let Ok(found) = file.metadata() {
             text += &format!("{:?}", (file, found.ino(), found.len(), found.mtime(), found.mtime_nsec()));
         }

@@ -21,6 +21,7 @@ pub struct Forge<'a> {
     pub store: PathBuf,
     pub remote: Option<&'a str>,
     pub focus: Option<&'a str>,
+    pub profile: &'a str,
     pub timings: bool,
 }
 
@@ -105,13 +106,16 @@ impl Forge<'_> {
     }
 
     pub fn generate(&self) -> Result<(Sample, Summary)> {
-        let mut command =
-            self.command(&["generate", "--json", "--no-open", "--cache-profile", "all-possible"]);
+        let mut command = self.command(&["generate", "--json", "--no-open", "--cache-profile", self.profile]);
         command.args(self.focus).args(self.timings.then_some("--timings"));
         let (mut sample, output) = measure::capture(&command)?;
         let mut summary: Summary = serde_json::from_str(&output).context("cannot read forge's summary")?;
         sample.phases = summary.timings.drain(..).map(|Phase { phase, seconds }| (phase, seconds)).collect();
         Ok((sample, summary))
+    }
+
+    pub fn watch_command(&self) -> Command {
+        self.command(&["generate", "--watch", "--no-open", "--cache-profile", self.profile])
     }
 
     pub fn hash_cache(&self) -> Result<(Sample, BTreeMap<String, String>)> {

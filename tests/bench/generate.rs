@@ -11,6 +11,7 @@ mod real_app;
 mod report;
 mod scenarios;
 mod sources;
+mod watcher;
 mod workspace;
 
 use std::path::{Path, PathBuf};

@@ -16,13 +16,15 @@ use crate::peer::Peer;
 use crate::real_app;
 use crate::report::{Comparison, Growth, Limit, Report, Row};
 use crate::sources::Layout;
+use crate::watcher::Watcher;
 use crate::workspace::{self, Synthetic, Workspace};
 
-const FIRST: [Limit; 2] = [Limit::TimesFloorB(2.0), MEMORY];
-const REPEATED: [Limit; 2] = [Limit::TimesFloorA(1.5), MEMORY];
+const FIRST: [Limit; 2] = [Limit::TimesFloorB(1.0), MEMORY];
+const UNCHANGED: [Limit; 2] = [Limit::TimesFloorA(0.7), MEMORY];
+const DEFAULT_PROFILE: [Limit; 2] = [Limit::TimesFloorA(0.3), MEMORY];
 const PARTIAL: [Limit; 2] = [Limit::TimesFloorA(1.0), MEMORY];
 const GUARD: [Limit; 2] = [Limit::TimesFloorA(0.6), MEMORY];
-const MEMORY: Limit = Limit::Mebibytes(200.0);
+const MEMORY: Limit = Limit::Mebibytes(150.0);
 const SHOP: Limit = Limit::Seconds(0.01);
 const EXTREME: Limit = Limit::Seconds(10.0);
 const LEAST_SPEEDUP: f64 = 100.0;
@@ -34,8 +36,14 @@ pub enum Scenario {
     First,
     /// Nothing changed
     Unchanged,
+    /// Nothing changed, with the default profile
+    Default,
     /// One source file edited
     Edited,
+    /// One source file added
+    Added,
+    /// One source file added under `generate --watch`
+    Watch,
     /// Every framework replaced from the local store
     Replaced,
     /// The guard that Xcode runs, with every framework replaced
@@ -94,6 +102,9 @@ impl<'a> Bench<'a> {
             Scenario::First => self.first(&self.layered(size)?),
             Scenario::Unchanged => self.unchanged(&self.layered(size)?),
             Scenario::Edited => self.edited(&self.layered(size)?),
+            Scenario::Default => self.default_profile(&self.layered(size)?),
+            Scenario::Added => self.added(&self.layered(size)?),
+            Scenario::Watch => self.watch(&self.layered(size)?),
             Scenario::Replaced => self.replaced(&self.layered(size)?),
             Scenario::Guard => self.guard(&self.layered(size)?),
             Scenario::Real => self.real(),
@@ -123,7 +134,7 @@ impl<'a> Bench<'a> {
     fn unchanged(&mut self, app: &Synthetic) -> Result<()> {
         let (name, forge) = ("Nothing changed", self.forge(&app.workspace));
         forge.prime()?;
-        let forge = self.against_floors(name, app, &REPEATED, &mut || forge.timed(Claim::default()))?;
+        let forge = self.against_floors(name, app, &UNCHANGED, &mut || forge.timed(Claim::default()))?;
         if let Some(peer) = self.peer(&app.workspace) {
             self.report.comparisons.push(Comparison {
                 name,
@@ -141,7 +152,7 @@ impl<'a> Bench<'a> {
         forge.prime()?;
         let (_, mut before) = forge.hash_cache()?;
         let mut edits = 0;
-        self.against_floors("One file edited", app, &REPEATED, &mut || {
+        self.against_floors("One file edited", app, &PARTIAL, &mut || {
             edits += 1;
             app.edit(&format!("// Edit {edits}\n"))?;
             workspace::age();
@@ -154,6 +165,37 @@ impl<'a> Bench<'a> {
         app.edit("")
     }
 
+    fn default_profile(&mut self, app: &Synthetic) -> Result<()> {
+        let forge = Forge { profile: "only-external", ..self.forge(&app.workspace) };
+        forge.prime()?;
+        let name = "Nothing changed, default profile";
+        self.against_floors(name, app, &DEFAULT_PROFILE, &mut || forge.timed(Claim::default())).map(drop)
+    }
+
+    fn added(&mut self, app: &Synthetic) -> Result<()> {
+        let forge = self.forge(&app.workspace);
+        forge.prime()?;
+        self.against_floors("One file added", app, &PARTIAL, &mut || {
+            app.add_file()?;
+            workspace::age();
+            let sample = forge.timed(Claim { writes: Writes::Something, ..Claim::default() });
+            app.remove_added_file()?;
+            forge.prime()?;
+            sample
+        })
+        .map(drop)
+    }
+
+    fn watch(&mut self, app: &Synthetic) -> Result<()> {
+        let mut watcher = Watcher::start(self.forge(&app.workspace).watch_command())?;
+        self.against_floors("`--watch`: one file added", app, &PARTIAL, &mut || {
+            let sample = watcher.time_reaction(|| app.add_file())?;
+            watcher.time_reaction(|| app.remove_added_file())?;
+            Ok(sample)
+        })
+        .map(drop)
+    }
+
     fn replaced(&mut self, app: &Synthetic) -> Result<()> {
         let binaries = app.graph.modules().len();
         let name = format!("{binaries} targets replaced");
@@ -162,7 +204,7 @@ impl<'a> Bench<'a> {
             app,
             &self.stocked(app)?,
             Claim { binaries, ..Claim::default() },
-            &REPEATED,
+            &UNCHANGED,
         )
     }
 
@@ -296,7 +338,7 @@ impl<'a> Bench<'a> {
         let from_source = self.forge(&app.workspace);
         forge.prime()?;
         self.against_floors(&format!("{name}: unchanged"), app, limits, &mut || forge.timed(claim))?;
-        self.against_floors(&format!("{name}: after a run from source"), app, limits, &mut || {
+        self.against_floors(&format!("{name}: after a run from source"), app, &[MEMORY], &mut || {
             from_source.prime()?;
             forge.timed(Claim { writes: Writes::Something, ..claim })
         })
@@ -338,7 +380,15 @@ impl<'a> Bench<'a> {
     {
         let executable = self.options.forge.as_deref().unwrap_or(Path::new(env!("CARGO_BIN_EXE_forge")));
         let store = self.home.join("empty-store");
-        Forge { executable, workspace, store, remote: None, focus: None, timings: self.options.timings }
+        Forge {
+            executable,
+            workspace,
+            store,
+            remote: None,
+            focus: None,
+            profile: "all-possible",
+            timings: self.options.timings,
+        }
     }
 
     /// forge with a store that has every module.

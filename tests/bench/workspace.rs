@@ -87,6 +87,7 @@ impl Synthetic {
         synthetic.workspace.clean()?;
         // An interrupted invocation may have left an edit.
         synthetic.edit("")?;
+        _ = synthetic.remove_added_file();
         settle();
         Ok(synthetic)
     }
@@ -95,6 +96,19 @@ impl Synthetic {
     pub fn edit(&self, ending: &str) -> Result<()> {
         let (path, text) = sources::swift_file(&self.graph.targets[0], 0, self.layout);
         write(&self.workspace.root.join(path), text + ending)
+    }
+
+    pub fn add_file(&self) -> Result<()> {
+        write(&self.added_file(), "enum Added {}\n")
+    }
+
+    pub fn remove_added_file(&self) -> Result<()> {
+        Ok(fs::remove_file(self.added_file())?)
+    }
+
+    fn added_file(&self) -> PathBuf {
+        let (beside, _) = sources::swift_file(&self.graph.targets[0], 0, self.layout);
+        self.workspace.root.join(beside).with_file_name("Added.swift")
     }
 
     /// The size of the sources and of forge's manifests.

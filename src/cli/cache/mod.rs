@@ -66,7 +66,7 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
 
 /// A misspelt subcommand arrives here as the name of a target.
 fn warm_by_default(global: &Global, args: warm::Args) -> Result<()> {
-    let first = args.targets.first().cloned().unwrap_or_default();
+    let first = args.scope.targets.first().cloned().unwrap_or_default();
     warm::run(global, args).map_err(|mut error| {
         let cache = Command::augment_subcommands(clap::Command::new("cache"));
         if let Some(diagnostic) = error.downcast_mut::<Diagnostic>()

@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value = "4")]
     waves: NonZeroU16,
     #[command(flatten)]
-    warm: warm::Args,
+    scope: warm::Scope,
     /// Print the plan as JSON
     #[arg(long)]
     json: bool,
@@ -36,7 +36,7 @@ pub struct Args {
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
     let (machines, waves) = (args.shards.get().into(), args.waves.get().into());
-    let plan = schedule(&global.root()?, args.warm.options(), machines, waves, &ui::Terminal)?;
+    let plan = schedule(&global.root()?, args.scope.options(), machines, waves, &ui::Terminal)?;
     if args.json {
         return ui::json(&as_json(&plan));
     }

@@ -17,6 +17,18 @@ Examples:
 #[derive(clap::Args, Default, PartialEq)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
+    #[command(flatten)]
+    pub(super) scope: Scope,
+    /// Build nothing, and print what `forge hash cache` does
+    #[arg(long)]
+    print_hashes: bool,
+    /// Refused with advice
+    #[arg(long, hide = true)]
+    generate_only: bool,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+pub struct Scope {
     /// Warm only these targets and what they depend on
     #[arg(value_name = "TARGET|tag:NAME")]
     pub(super) targets: Vec<String>,
@@ -29,15 +41,9 @@ pub struct Args {
     /// The same as `--cache-profile only-external`
     #[arg(long, conflicts_with = "cache_profile")]
     external_only: bool,
-    /// Build nothing, and print what `forge hash cache` does
-    #[arg(long)]
-    print_hashes: bool,
-    /// Refused with advice
-    #[arg(long, hide = true)]
-    generate_only: bool,
 }
 
-impl Args {
+impl Scope {
     pub(super) fn options(&self) -> Options<'_> {
         Options {
             focus: &self.targets,
@@ -55,8 +61,8 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
         );
     }
     // Tuist once had this as a subcommand.
-    if args.print_hashes || args.targets == ["print-hashes"] {
-        return hash::print_cache_hashes(global, args.configuration);
+    if args.print_hashes || args.scope.targets == ["print-hashes"] {
+        return hash::print_cache_hashes(global, args.scope.configuration);
     }
-    ops::warm::warm(&global.root()?, args.options(), &ui::Terminal)
+    ops::warm::warm(&global.root()?, args.scope.options(), &ui::Terminal)
 }

@@ -44,7 +44,7 @@ fn replaces_a_symlink_and_not_what_it_points_at() {
 #[test]
 fn clears_up_after_a_killed_run() {
     let disk = Disk::new();
-    fs::create_dir(disk.root().join(".forge")).unwrap();
+    fs::create_dir_all(disk.root().join(".forge")).unwrap();
     disk.run(&[file("D/a.resp", "old"), file("D/b.resp", "old"), owns("D", &["*.resp"])]);
     for path in ["D/a.resp", "D/b.resp"] {
         disk.plant(staging_path(path.into()).as_str(), "ha");

@@ -162,7 +162,10 @@ impl Checker<'_> {
     fn names_any(&self, names: &[&str]) -> bool {
         let quoted: Vec<String> = names.iter().map(|name| format!("\"{name}")).collect();
         let is_named = |text: &str| names.iter().any(|name| text.contains(name));
-        for file in self.target.files() {
+        // A static target's resources have moved to a bundle.
+        let targets = self.graph[self.id].dependencies.iter().filter_map(|edge| self.graph[edge.to].target());
+        let bundles = targets.filter(|target| target.resource_owner == Some(self.id));
+        for file in bundles.chain([self.target]).flat_map(|target| target.files()) {
             let is_code = matches!(FileKind::of(file.path), FileKind::Swift | FileKind::CFamily);
             let found = if is_code {
                 self.text_has(file.path, |text| quoted.iter().any(|name| text.contains(name)))

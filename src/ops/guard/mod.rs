@@ -16,16 +16,17 @@ use camino::Utf8Path;
 
 pub(super) use self::causes::files_of;
 use self::origin::Origin;
+pub(super) use self::origin::state_files;
 pub(super) use self::record::Record;
 use super::{Reporter, Workspace};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity, short_list};
 use crate::base::digest::Digest;
-use crate::base::path::FilePath;
+
 use crate::base::reads;
 use crate::graph::{Configuration, NodeId};
 use crate::hash::{self, Hashes, Replay, toolchain};
 use crate::mappers::guard::record_path;
-use crate::scan::{Contents, Stamps};
+use crate::scan::{Clock, Contents, FilesRead, Stamps};
 
 const STAMPS_FILE: &str = "guard-stamps-v1";
 
@@ -51,20 +52,18 @@ pub fn check(root: &Utf8Path, build: &Build, reporter: &dyn Reporter) -> Result<
         guard.check_scripts()?;
     }
     let key = Digest::of(format!("{record_digest} {configuration}").as_bytes());
-    if !origin::is_restored() && Stamps::hold(root, STAMPS_FILE, &key) {
+    if !origin::is_restored() && Stamps::saved_hold(root, STAMPS_FILE, &key) {
         return Ok(guard.record.binaries.len());
     }
     guard.origin.restore_environment();
     tracing::debug!("hashing again, because no stamps vouch for the checkout");
 
-    let stamps = Stamps::start(root);
-    let (checked, texts) = reads::during(|| guard.hash_again(configuration, reporter));
-    let (workspace, hashes) = checked?;
-    if let Some(stamps) = stamps {
-        let mut files: Vec<FilePath> = texts.iter().map(|path| FilePath::from_absolute(path, root)).collect();
-        files.extend(causes::files_of(&hashes, workspace.graph.ids()).map(|(path, _)| path.clone()));
-        files.extend(pinned::files(&workspace.graph));
-        stamps.save(STAMPS_FILE, &key, &workspace.scan, files);
+    let clock = Clock::now(root);
+    let (checked, read) = reads::during(|| guard.hash_again(configuration, reporter));
+    let (workspace, files) = checked?;
+    if let Some(clock) = clock {
+        let others = Stamps::take(clock, &workspace.scan, &[read.texts, read.paths].concat());
+        Stamps::save(root, STAMPS_FILE, &key, &[&others.table(), &Stamps::table_of_files(clock, &files)]);
     }
     workspace.abandon();
     Ok(guard.record.binaries.len())
@@ -115,7 +114,11 @@ impl Guard<'_> {
         }
     }
 
-    fn hash_again(&self, configuration: &str, reporter: &dyn Reporter) -> Result<(Workspace, Hashes)> {
+    fn hash_again(
+        &self,
+        configuration: &str,
+        reporter: &dyn Reporter,
+    ) -> Result<(Workspace, Vec<FilesRead>)> {
         let unreadable = |mut problems: Diagnostics| {
             problems.0.retain(|problem| problem.severity == Severity::Error);
             reporter.report_all(&problems);
@@ -133,7 +136,7 @@ impl Guard<'_> {
             .map_err(|error| unreadable(Diagnostics(vec![error])))?;
         let mut replaced: Vec<NodeId> = graph.named().collect();
         replaced.retain(|&id| self.record.binaries.contains_key(&graph[id].name));
-        let hashes = self.hash(&workspace, &replaced, &built_for, false).map_err(unreadable)?;
+        let (hashes, files) = self.hash(&workspace, &replaced, &built_for, false).map_err(unreadable)?;
 
         let is_current = |id: &NodeId| self.record.binaries[&graph[*id].name] == hashes[*id];
         let mut stale: BTreeSet<&str> = self.record.binaries.keys().map(String::as_str).collect();
@@ -163,7 +166,7 @@ impl Guard<'_> {
                 let [ours, theirs] =
                     [&built_for, &other].map(|each| self.hash(&workspace, &replaced, each, true).ok());
                 ours.zip(theirs)
-                    .is_some_and(|(ours, theirs)| replaced.iter().all(|&id| ours[id] == theirs[id]))
+                    .is_some_and(|((ours, _), (theirs, _))| replaced.iter().all(|&id| ours[id] == theirs[id]))
             };
             if !workspace.configuration(Some(configuration)).is_ok_and(builds_the_same) {
                 let kind = if self.record.is_debug { "debug" } else { "release" };
@@ -174,7 +177,7 @@ impl Guard<'_> {
                 return Err(self.failure(&problem, &self.origin.command(configuration)).into());
             }
         }
-        Ok((workspace, hashes))
+        Ok((workspace, files))
     }
 
     fn hash(
@@ -183,7 +186,7 @@ impl Guard<'_> {
         roots: &[NodeId],
         configuration: &Configuration,
         hides_configuration: bool,
-    ) -> Result<Hashes, Diagnostics> {
+    ) -> Result<(Hashes, Vec<FilesRead>), Diagnostics> {
         let Workspace { graph, order, scan, .. } = workspace;
         let wanted = graph.reachable(roots.iter().copied());
         let request = hash::Request {
@@ -195,8 +198,8 @@ impl Guard<'_> {
         let replay = Replay { script_outputs: self.record.script_outputs(), hides_configuration };
         let contents = Contents::open(self.root, true);
         let hashes = hash::compute_with(graph, order, scan, &contents, &request, Some(&replay));
-        contents.save(false);
-        hashes
+        let files = contents.save(false);
+        Ok((hashes?, files))
     }
 
     fn out_of_date(&self, problem: &str) -> Diagnostic {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
-use camino::Utf8Path;
+use camino::{Utf8Path, Utf8PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::record::{InputScript, Record};
@@ -144,6 +144,11 @@ impl Origin {
         let error = command.logged().exec();
         tracing::debug!("cannot start again: {error}");
     }
+}
+
+/// What `generate` keeps up to date for the guard, beside the generated files.
+pub fn state_files(root: &Utf8Path) -> [Utf8PathBuf; 2] {
+    [FILE_NAME, PROGRAM_FILE].map(|name| state::folder(root).join(name))
 }
 
 pub fn is_restored() -> bool {

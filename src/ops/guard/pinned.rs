@@ -5,7 +5,7 @@ use crate::base::digest::Digest;
 use crate::base::path::FilePath;
 use crate::graph::{Graph, NodeId, NodeSet};
 use crate::ops::checkouts::Edits;
-use crate::scan::{Scan, Stamps};
+use crate::scan::{Clock, Scan, Stamps};
 
 const STAMPS_FILE: &str = "checkout-stamps-v1";
 
@@ -16,30 +16,33 @@ pub fn edited(graph: &Graph, ids: &[NodeId], saves_state: bool) -> Vec<(NodeId, 
         return Vec::new();
     }
     let files = files(graph);
+    // This also notes them among what the run rests on.
+    let paths: Vec<_> = files.iter().map(|file| file.absolute(&graph.root)).collect();
     let mut key = blake3::Hasher::new();
     let pins = graph.projects.iter().filter_map(|project| project.package.as_ref()?.pin.as_deref());
     for text in pins.chain(files.iter().map(FilePath::as_str)) {
         key.update(text.as_bytes()).update(&[0]);
     }
     let key = Digest::from(key.finalize());
-    if Stamps::hold(&graph.root, STAMPS_FILE, &key) {
+    if Stamps::saved_hold(&graph.root, STAMPS_FILE, &key) {
         return Vec::new();
     }
 
-    let stamps = if saves_state { Stamps::start(&graph.root) } else { None };
+    let clock = if saves_state { Clock::now(&graph.root) } else { None };
     let pinned = NodeSet::matching(graph, |id| is_pinned(graph, id));
     let edits = Edits::find(graph, &pinned);
     let mut edited: Vec<_> =
         pinned.iter().filter_map(|id| Some((id, edits.of_target(graph, id)?.path.clone()))).collect();
-    if let Some(stamps) = stamps.filter(|_| edited.is_empty()) {
-        stamps.save(STAMPS_FILE, &key, &Scan::new(&graph.root), files);
+    if let Some(clock) = clock.filter(|_| edited.is_empty()) {
+        let stamps = Stamps::take(clock, &Scan::new(&graph.root), &paths);
+        Stamps::save(&graph.root, STAMPS_FILE, &key, &[&stamps.table()]);
     }
     edited.retain(|(id, _)| ids.contains(id));
     edited
 }
 
 /// The files of all targets of pinned packages.
-pub fn files(graph: &Graph) -> Vec<FilePath> {
+fn files(graph: &Graph) -> Vec<FilePath> {
     let targets = graph.targets().filter(|(id, _)| is_pinned(graph, *id));
     targets.flat_map(|(_, target)| target.files()).map(|file| file.path.clone()).collect()
 }

@@ -101,7 +101,7 @@ impl Record {
         Effect::file(record_path(), self.text())
     }
 
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
     }
 

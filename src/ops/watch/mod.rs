@@ -14,12 +14,11 @@ use notify::{Event, RecursiveMode, Watcher};
 use self::inputs::Inputs;
 use self::repeats::WithoutRepeats;
 use super::Reporter;
-use super::generate::{Generated, generate};
+use super::generate::{Summary, generate_again};
 use super::select::Options;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::log::OrLog;
 use crate::base::{reads, shell};
-use crate::effects::Mode;
 
 /// The silence that ends one save, which an editor may make in several steps.
 const AFTER_A_SAVE: Duration = Duration::from_millis(25);
@@ -37,7 +36,7 @@ pub fn watch(
     root: &Utf8Path,
     options: Options,
     reporter: &dyn Reporter,
-    mut show: impl FnMut(Result<&Generated, &anyhow::Error>) -> Result<()>,
+    mut show: impl FnMut(Result<Summary, &anyhow::Error>) -> Result<()>,
 ) -> Result<()> {
     // Events name real paths.
     let root = &root.canonicalize_utf8()?;
@@ -56,8 +55,9 @@ pub fn watch(
     let mut watched_outside = BTreeSet::new();
     loop {
         reporter.start_run();
-        let (generated, texts) = reads::during(|| generate(root, options, Mode::Write, &reporter));
-        let inputs = Inputs::of(root, generated.as_ref().ok(), texts);
+        let (generated, read) = reads::during(|| generate_again(root, options, &reporter));
+
+        let inputs = Inputs::of(root, generated.as_ref().ok(), read.texts);
         for folder in inputs.folders_outside() {
             if !watched_outside.contains(folder)
                 && watcher.watch(folder, RecursiveMode::NonRecursive).or_log("watch a folder").is_some()
@@ -65,7 +65,7 @@ pub fn watch(
                 watched_outside.insert(folder.to_owned());
             }
         }
-        show(generated.as_ref())?;
+        show(generated.as_ref().map(Summary::of))?;
         drop(generated);
         wait_for_change(&events, &inputs, git_lock.as_deref())?;
     }

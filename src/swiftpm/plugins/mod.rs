@@ -123,6 +123,7 @@ impl Plan {
     }
 
     pub fn load(root: &Utf8Path, target: &str) -> Option<Self> {
+        crate::base::reads::looked_at(state::folder(root).join(Self::file(target)));
         serde_json::from_slice(&state::load(root, &Self::file(target))?).ok()
     }
 
@@ -140,6 +141,7 @@ pub(super) fn built_tools(root: &Utf8Path) -> Utf8PathBuf {
 
 /// Text that changes when the file does.
 pub(super) fn stamp(path: &Utf8Path) -> String {
+    crate::base::reads::looked_at(path);
     let found =
         path.metadata().ok().map(|it| (it.size(), it.mtime(), it.mtime_nsec(), it.ctime(), it.ctime_nsec()));
     format!("{path} {found:?}\n")

@@ -2,6 +2,7 @@
 
 mod files;
 mod shapes;
+mod shortcut;
 
 use insta::assert_snapshot;
 
@@ -23,7 +24,18 @@ fn timings_name_each_phase() {
         summary["timings"].as_array().unwrap().iter().map(|lap| lap["phase"].as_str().unwrap()).collect();
     assert_eq!(
         phases,
-        ["load", "link and lint", "hash", "look up", "foreign builds", "map", "render", "write"]
+        [
+            "load",
+            "link and lint",
+            "hash",
+            "look up",
+            "foreign builds",
+            "stamp",
+            "map",
+            "render",
+            "write",
+            "remember"
+        ]
     );
     assert!(phases.iter().all(|phase| run.stderr.contains(&format!("\n  {phase} "))));
 }

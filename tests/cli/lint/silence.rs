@@ -55,7 +55,8 @@ fn a_target_named_like_a_system_framework_is_meant_only_by_those_above_it() {
 
 #[test]
 fn a_library_that_may_be_used_without_an_import_is_not_unused() {
-    let targets = "App = { dependencies = [\"Kit\", \"Cart\"], resources = [\"Views/*\"] }\nKit = {}\nCart = {}\n\
+    let targets = "App = { product = \"static-framework\", dependencies = [\"Kit\", \"Cart\"], resources = [\"Views/*\"] }\n\
+                   Kit = {}\nCart = {}\n\
                    Tests = { product = \"unit-tests\", dependencies = [\"App\"] }\n\
                    [lint]\nallow-undeclared = [\"Cart:Kit\"]";
     let files = [
@@ -63,7 +64,7 @@ fn a_library_that_may_be_used_without_an_import_is_not_unused() {
         ("Views/a.xib", ""),
         ("Kit/k.swift", ""),
         ("Cart/c.swift", ""),
-        ("Tests/t.swift", ""),
+        ("Tests/t.swift", "import App"),
     ];
     let is_unused = |change: (&str, &str)| {
         let sandbox = workspace(targets, &files);
@@ -77,7 +78,7 @@ fn a_library_that_may_be_used_without_an_import_is_not_unused() {
         ("App/b.m", "#import \"Elsewhere.h\""),
         ("Kit/Extras.m", "@implementation NSString (Extras)\n@end"),
         ("Cart/c.swift", "import Kit"),
-        ("Tests/t.swift", "import Kit"),
+        ("Tests/t.swift", "import App\nimport Kit"),
     ] {
         assert!(!is_unused(change), "{change:?}");
     }

@@ -244,7 +244,9 @@ fn what_only_xcode_can_build_stays_source() {
         First = {}
         Mergeable.configurations.Release.settings.MERGEABLE_LIBRARY = true
         Merged = {}
-        Static = { product = "static-framework", dependencies = [{ package = "Pkg" }] }"#;
+        Static = { product = "static-framework", dependencies = [{ package = "Pkg" }] }
+        Unused.dependencies = [{ package = "Pkg" }]
+        User = { product = "app", dependencies = ["Dynamic"] }"#;
     let sandbox = Sandbox::with_targets(manifest, &["a.swift", "Pkg/Package.swift", "Pkg/Sources/a.json"]);
     let status =
         sandbox.forge(&["cache", "status", "--cache-profile", "all-possible", "--json"]).succeeds().json();
@@ -252,7 +254,16 @@ fn what_only_xcode_can_build_stays_source() {
         status["targets"].as_array().unwrap().iter().map(|it| it["reason"].as_str().unwrap()).collect();
     assert_eq!(
         reasons,
-        ["not-cacheable", "links-xcode-package", "built-first", "mergeable", "mergeable", "miss"]
+        [
+            "not-cacheable",
+            "links-xcode-package",
+            "built-first",
+            "mergeable",
+            "mergeable",
+            "miss",
+            "miss",
+            "not-cacheable"
+        ]
     );
 
     std::fs::remove_file(sandbox.path("Pkg/Sources/a.json")).unwrap();

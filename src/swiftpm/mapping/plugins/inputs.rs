@@ -104,10 +104,15 @@ pub fn named_by(scan: &Scan, commands: &[Command]) -> Vec<FilePath> {
             };
             let is_written = path.below(&FilePath::new(state::FOLDER)).is_some()
                 || command.outputs.iter().any(|it| it == word);
-            if !is_written && camino::Utf8Path::new(word).is_file() {
+            if !is_written && is_file(word) {
                 files.push(path);
             }
         }
     }
     files
+}
+
+fn is_file(path: &str) -> bool {
+    crate::base::reads::looked_at(path);
+    camino::Utf8Path::new(path).is_file()
 }

@@ -164,7 +164,8 @@ impl Applier<'_> {
         let current = Digest::of(state.as_bytes());
 
         let plan = Plan::load(root, name);
-        let is_whole = |plan: &Plan| plan.written.keys().all(|path| std::path::Path::new(path).exists());
+        let is_whole =
+            |plan: &Plan| plan.written.keys().all(|path| FilePath::new(path).absolute(root).exists());
         let task = match plan.as_ref().filter(|plan| plan.key == current && is_whole(plan)) {
             Some(plan) => plan.needs_prebuild().then(|| Task::Prebuild(plan.clone())),
             None => {
