@@ -118,7 +118,7 @@ impl Reason {
             Self::Excepted => format!("the profile '{profile}' excepts it"),
             Self::NotInProfile => format!("the profile '{profile}' does not allow it"),
             Self::Miss => "it is not in the cache".to_owned(),
-            Self::Damaged(fault) => format!("its cache entry is damaged: {fault}"),
+            Self::Damaged(fault) => format!("its cached binary is damaged: {fault}"),
             Self::Dependency(other) => {
                 format!("it depends on {}, which is built from source", graph[*other].name)
             }

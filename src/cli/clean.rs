@@ -11,7 +11,7 @@ Examples:
   forge clean manifests       Have Tuist evaluate its manifests again in the next run
   forge clean dependencies    Remove the fetched packages
 
-Binaries and test passes are in the local store, which all workspaces share.";
+Binaries and test passes are in the local cache, which all workspaces share.";
 
 /// Remove fetched packages, cached binaries, test passes and remembered manifests
 #[derive(clap::Args)]

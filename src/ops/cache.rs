@@ -131,7 +131,7 @@ pub fn push(start: &Utf8Path, force: bool, reporter: &dyn Reporter) -> Result<Up
     let entries = remote.push(&store, &keys, &*reporter.transfers("Pushing"))?;
     for (key, problem) in &entries.damaged {
         let name = store.name_of(key).unwrap_or_else(|| key.short());
-        let warning = Diagnostic::warning(format!("left out the damaged entry for '{name}': {problem}"));
+        let warning = Diagnostic::warning(format!("left out the damaged binary for '{name}': {problem}"));
         reporter.report(&warning.help("`forge cache verify --remove` deletes it"));
     }
     Ok(Uploaded { url: remote.url().to_owned(), entries, passes: remote.push_passes(&passes)? })

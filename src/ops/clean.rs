@@ -38,7 +38,7 @@ pub fn clean(start: &Utf8Path, options: Options, reporter: &dyn Reporter) -> Res
     }
     if options.passes {
         let passes = Store::from_environment()?.forget_passes()?;
-        removed.extend((passes > 0).then(|| count(passes, "test result")));
+        removed.extend((passes > 0).then(|| count(passes, "test pass")));
     }
     Ok(removed)
 }

@@ -100,7 +100,7 @@ impl Cache {
         for (&id, lookup) in ids.iter().zip(lookups) {
             let is_new_miss = !matches!(lookup, Lookup::Hit(_)) && self.missed.insert(hashes[id]);
             if is_new_miss {
-                tracing::debug!("the store lacks {} ({})", graph[id].name, hashes[id].short());
+                tracing::debug!("the local cache lacks {} ({})", graph[id].name, hashes[id].short());
                 missing.push(id);
             }
             let verdict = match lookup {
@@ -108,7 +108,7 @@ impl Cache {
                 Lookup::Miss => Verdict::Source(Reason::Miss),
                 Lookup::Damaged(fault) => {
                     if is_new_miss {
-                        let message = format!("the cache entry of {} is damaged: {fault}", graph[id].name);
+                        let message = format!("the cached binary of {} is damaged: {fault}", graph[id].name);
                         reporter.report(
                             &Diagnostic::warning(message)
                                 .help("it counts as a miss; `forge cache warm` replaces it"),

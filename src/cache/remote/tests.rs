@@ -106,7 +106,7 @@ fn another_keys_archive_is_ignored_and_then_overwritten() {
 
     let fetched = remote.fetch(&to, &wanted(&["one", "two"]), StallTimeout::Brief, &Silent);
     assert_eq!(fetched.entries.into_keys().collect::<Vec<_>>(), keys[..1]);
-    assert!(fetched.warning.unwrap().message.contains("has for two: it is the entry for another hash"));
+    assert!(fetched.warning.unwrap().message.contains("has for two: it is the binary for another hash"));
     publish(&to, "two");
     for uploads in [1, 0] {
         assert_eq!(remote.push(&to, &keys, &Silent).unwrap().uploaded, uploads);

@@ -94,12 +94,14 @@ pub fn confine(listing: &Listing) -> Result<(), String> {
         let plain = path.split('/').all(|name| !matches!(name, "" | "." | ".."));
         let parent = path.rsplit_once('/').map(|(parent, _)| listing.get(parent));
         if !plain || !matches!(parent, None | Some(Some(Item::Folder { .. }))) {
-            return Err(format!("'{path}' is not inside the entry"));
+            return Err(format!("'{path}' is not inside the binary's folder"));
         }
         if let Item::Link { target } = item
             && !stays_inside(target, path.matches('/').count())
         {
-            return Err(format!("the symlink '{path}' points to '{target}', which may be outside the entry"));
+            return Err(format!(
+                "the symlink '{path}' points to '{target}', which may be outside the binary's folder"
+            ));
         }
     }
     Ok(())

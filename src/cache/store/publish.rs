@@ -41,7 +41,7 @@ impl Staging {
         listing::read_digests(&self.payload, &mut record.files).map_err(text)?;
         let bytes = record.encode();
         if bytes.len() as u64 > record::MAX_SIZE {
-            return Err(format!("its {} files are too many for one entry", record.files.len()));
+            return Err(format!("its {} files are too many for one binary", record.files.len()));
         }
         fs::write(self.entry.join(RECORD), &bytes).map_err(text)?;
         if settled {

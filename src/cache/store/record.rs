@@ -75,7 +75,7 @@ impl Record {
             return Err(format!("its record has the unknown version {version}"));
         }
         if stored.key != *key {
-            return Err(format!("it is the entry for another hash, {}", stored.key.short()));
+            return Err(format!("it is the binary for another hash, {}", stored.key.short()));
         }
         let artifact = Artifact { name, path, form, linkage, public_headers, module_map };
         let record = Self { key: *key, artifact, files: files.into_owned() };
@@ -85,7 +85,7 @@ impl Record {
     /// Checks that nothing in the record leads outside the payload.
     pub fn confine(&self) -> Result<(), String> {
         match self.artifact_paths().find(|path| !listing::stays_inside(path, 0)) {
-            Some(path) => Err(format!("'{path}' is not inside the entry")),
+            Some(path) => Err(format!("'{path}' is not inside the binary's folder")),
             None => listing::confine(&self.files),
         }
     }

@@ -18,7 +18,7 @@ Examples:
   forge cache prune --max-size 10GB              Evict the least recently used until 10 GB are left
   forge cache prune --max-age 2w --dry-run       List what has not been used for two weeks";
 
-/// Evict the least recently used entries from the local store
+/// Evict the least recently used binaries from the local cache
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -43,13 +43,13 @@ pub fn run(_: &Global, Args { max_size, max_age, dry_run }: Args) -> Result<()> 
         });
         ui::data(&lines.collect::<String>())?;
     }
-    let kept = format!("{} ({}) in {}", count(pruned.kept, "entry"), size(pruned.kept_bytes), store.root());
+    let kept = format!("{} ({}) in {}", count(pruned.kept, "binary"), size(pruned.kept_bytes), store.root());
     ui::step(
         if dry_run { "Would evict" } else { "Evicted" },
         format_args!("{}, leaving {kept}", gone(&pruned)),
     );
     if pruned.in_use > 0 {
-        let spared = count(pruned.in_use, "entry");
+        let spared = count(pruned.in_use, "binary");
         ui::report(&Diagnostic::note(format!("kept {spared} that a running forge is using")));
     }
     Ok(())
@@ -57,9 +57,9 @@ pub fn run(_: &Global, Args { max_size, max_age, dry_run }: Args) -> Result<()> 
 
 fn gone(pruned: &Pruned) -> String {
     let bytes = pruned.evicted.iter().map(|entry| entry.bytes).sum();
-    let mut text = format!("{} ({})", count(pruned.evicted.len(), "entry"), size(bytes));
+    let mut text = format!("{} ({})", count(pruned.evicted.len(), "binary"), size(bytes));
     if pruned.passes > 0 {
-        text += &format!(" and {}", count(pruned.passes, "test result"));
+        text += &format!(" and {}", count(pruned.passes, "test pass"));
     }
     if pruned.abandoned_bytes > 0 {
         text += &format!(" and {} of abandoned work", size(pruned.abandoned_bytes));

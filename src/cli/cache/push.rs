@@ -13,9 +13,9 @@ Examples:
   FORGE_REMOTE_CACHE=s3://bucket/ios forge cache push     Upload to this one, from any folder
   forge cache push --force                                Also overwrite what the remote has";
 
-/// Upload the local store's entries and test results to the remote cache
+/// Upload the local cache's binaries and test passes to the remote cache
 ///
-/// That is everything in the store, whichever workspace it came from. To keep a workspace's
+/// That is everything in the local cache, whichever workspace it came from. To keep a workspace's
 /// binaries apart, give it its own FORGE_CACHE_DIR.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -27,9 +27,9 @@ pub struct Args {
 
 pub fn run(global: &Global, args: Args) -> Result<()> {
     let Uploaded { url, entries, passes } = push(&global.folder()?, args.force, &ui::Terminal)?;
-    let mut summary = format!("{} ({})", count(entries.uploaded, "entry"), size(entries.bytes));
+    let mut summary = format!("{} ({})", count(entries.uploaded, "binary"), size(entries.bytes));
     if passes.uploaded > 0 {
-        summary += &format!(" and {}", count(passes.uploaded, "test result"));
+        summary += &format!(" and {}", count(passes.uploaded, "test pass"));
     }
     summary += &format!(" to {url}");
     if let present @ 1.. = entries.present + passes.present {

@@ -11,9 +11,9 @@ Examples:
   forge cache store Core build/Core.xcframework
   forge cache store Pricing build/libPricing.a --configuration Release
 
-forge takes your word that the artifact was built from the target as it is now.";
+forge takes your word that the binary was built from the target as it is now.";
 
-/// Store an artifact built elsewhere under the target's current hash
+/// Store a binary built elsewhere under the target's current hash
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

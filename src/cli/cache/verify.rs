@@ -9,14 +9,14 @@ use crate::ops::cache::{Damaged, Verified, verify};
 
 const EXAMPLES: &str = "\
 Examples:
-  forge cache verify             List the damaged entries, and exit 1 if there are any
+  forge cache verify             List the damaged binaries, and exit 1 if there are any
   forge cache verify --remove    List them and delete them";
 
-/// Check every byte of every entry in the local store
+/// Check every byte of every binary in the local cache
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Delete the damaged entries, and succeed once they are gone
+    /// Delete the damaged binaries, and succeed once they are gone
     #[arg(long)]
     remove: bool,
 }
@@ -31,14 +31,14 @@ pub fn run(_: &Global, args: Args) -> Result<()> {
     if damaged > 0 && !args.remove {
         let verb = if damaged == 1 { "is" } else { "are" };
         let message =
-            format!("{damaged} of {} in {} {verb} damaged", count(intact + damaged, "entry"), store.root());
+            format!("{damaged} of {} in {} {verb} damaged", count(intact + damaged, "binary"), store.root());
         return Err(Diagnostic::error(message)
             .help("`forge cache verify --remove` deletes what is damaged")
             .into());
     }
     if damaged > 0 {
-        ui::step("Removed", count(damaged, "damaged entry"));
+        ui::step("Removed", count(damaged, "damaged binary"));
     }
-    ui::step("Verified", format_args!("{} in {}", count(intact, "entry"), store.root()));
+    ui::step("Verified", format_args!("{} in {}", count(intact, "binary"), store.root()));
     Ok(())
 }

@@ -50,7 +50,7 @@ pub fn lint(
     if clips.len() > 1 {
         let error =
             Diagnostic::error(format!("'{}' has several App Clips: {}", graph[id].name, short_list(clips)));
-        diagnostics.push(error.at(&graph[id].origin).help("an app can carry only one").code("app-clip"));
+        diagnostics.push(error.at(&graph[id].origin).help("an app can embed only one").code("app-clip"));
     }
 }
 
@@ -90,7 +90,7 @@ impl Pair<'_> {
             (AppClip, AppExtension) | (Framework | AppExtension | ExtensionKitExtension | Xpc, Xpc) => {
                 return None;
             }
-            _ => "only an app can carry it; add link = \"build-only\" if it merely has to be built first",
+            _ => "only an app can embed it; add link = \"build-only\" if it merely has to be built first",
         };
         let (name, other) = (self.name, self.other_name);
         let message =

@@ -132,7 +132,7 @@ fn push_passes(
     let Some(remote) = workspace.remote_to_push_to(remote, reporter) else { return Ok(()) };
     let pushed = remote.push_passes(&keys)?;
     if pushed.uploaded > 0 {
-        reporter.step("Pushed", &format!("{} to {}", count(pushed.uploaded, "test result"), remote.url()));
+        reporter.step("Pushed", &format!("{} to {}", count(pushed.uploaded, "test pass"), remote.url()));
     }
     Ok(())
 }

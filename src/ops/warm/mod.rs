@@ -173,10 +173,10 @@ impl<'a> Warming<'a> {
         let pushed = remote.push(&cache.store, &keys, &*reporter.transfers("Pushing"))?;
         if let Some((key, fault)) = pushed.damaged.first() {
             let name = cache.store.name_of(key).unwrap_or_else(|| key.short());
-            let error = Diagnostic::error(format!("cannot upload the damaged entry of {name}: {fault}"));
+            let error = Diagnostic::error(format!("cannot upload the damaged binary of {name}: {fault}"));
             return Err(error.help("run `forge cache verify --remove`, then warm again"));
         }
-        let uploaded = count(pushed.uploaded, "entry");
+        let uploaded = count(pushed.uploaded, "binary");
         reporter.step("Pushed", &format!("{uploaded} ({}) to {}", DecimalBytes(pushed.bytes), remote.url()));
         Ok(())
     }

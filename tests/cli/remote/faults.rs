@@ -101,7 +101,7 @@ fn an_evicted_blob_is_a_plain_miss_that_push_fills() {
     access.forge(&source, PUSH).succeeds();
     fs::remove_dir_all(share.home.join("cas")).unwrap();
     assert!(access.generate(1, 0).1.is_empty());
-    access.forge(&source, PUSH).succeeds().says("Pushed 1 entry");
+    access.forge(&source, PUSH).succeeds().says("Pushed 1 binary");
 }
 
 #[test]

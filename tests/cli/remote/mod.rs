@@ -65,8 +65,8 @@ impl Access {
         let (access, first, second) = (self.patient(), checkout(3), checkout(3));
         first.write("built/libLib1.a", archive("large", 3_000_000));
         (0..2).for_each(|index| store(&first, index));
-        access.forge(&first, PUSH).succeeds().says("Pushed 2 entries");
-        access.forge(&first, PUSH).succeeds().says("Pushed 0 entries").says("had 2 already");
+        access.forge(&first, PUSH).succeeds().says("Pushed 2 binaries");
+        access.forge(&first, PUSH).succeeds().says("Pushed 0 binaries").says("had 2 already");
         let run = access.forge(&second, GENERATE).succeeds();
         assert!(!run.stderr.contains("warning"), "{run}");
         assert_eq!(replaced(&second), [0, 1]);
@@ -125,7 +125,7 @@ fn push_leaves_out_a_damaged_entry() {
     let (server, sandbox) = (Fake::start(), warm_checkout(2));
     fs::write(stored(&sandbox, 0).unwrap(), "").unwrap();
     let access = Access::to(server.url()).patient();
-    access.forge(&sandbox, PUSH).succeeds().says("left out the damaged entry for 'Lib0'");
+    access.forge(&sandbox, PUSH).succeeds().says("left out the damaged binary for 'Lib0'");
     assert_eq!(access.generate(2, 0).1, [1]);
 }
 
@@ -145,7 +145,7 @@ fn local_hits_cost_no_request_and_status_downloads_nothing() {
 fn a_store_of_format_1_goes_to_the_same_names_as_ever() {
     let sandbox = crate::store::with_format_1_store();
     let run = Access::to(format!("file://{}/share", sandbox.home.display())).forge(&sandbox, PUSH);
-    run.succeeds().says("Pushed 1 entry").says("and 1 test result");
+    run.succeeds().says("Pushed 1 binary").says("and 1 test pass");
     let names = |folder: &Path| -> std::collections::BTreeSet<_> {
         folder.join("ac").read_dir().unwrap().map(|item| item.unwrap().file_name()).collect()
     };

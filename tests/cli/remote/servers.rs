@@ -85,7 +85,7 @@ fn shares_the_shop(access: &Access) {
     access.forge(&first, &["generate", "--no-open", "--no-binary-cache"]).succeeds();
     let from_source = first.build_and_launch("App");
     first.append("forge.toml", "\n[cache.remote]\npush = true\n");
-    access.forge(&first, &["cache", "warm"]).succeeds().says("Pushed 7 entries");
+    access.forge(&first, &["cache", "warm"]).succeeds().says("Pushed 7 binaries");
     drop(first);
     access.forge(&second, GENERATE).succeeds();
     let targets = ["App", "Catalog", "Checkout", "Core", "CPricing", "Networking"];

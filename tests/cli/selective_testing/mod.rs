@@ -174,7 +174,7 @@ fn passes_are_shared_through_the_remote() {
     let remote = format!("[cache.remote]\nurl = \"file://{}/remote\"\n", first.home.display());
     first.append("forge.toml", &format!("{remote}push = true\n"));
     second.append("forge.toml", &remote);
-    first.hooked(TEST, FAIL_A).fails().says("Pushed 1 test result");
+    first.hooked(TEST, FAIL_A).fails().says("Pushed 1 test pass");
     assert_eq!(ran(&second, ""), "A");
     assert_eq!(ran(&first, ""), "A");
 

@@ -76,7 +76,7 @@ fn no_process_ever_sees_half_an_entry() {
     for arguments in [COMMANDS[1], COMMANDS[5], &["cache", "push"]] {
         forge(arguments);
     }
-    forge(&["cache", "prune", "--max-size", "0"]).says("leaving 0 entries");
+    forge(&["cache", "prune", "--max-size", "0"]).says("leaving 0 binaries");
     assert_eq!(shared.join("store/scratch-v1").read_dir().unwrap().count(), 0);
     assert!(!forge(GENERATE).stderr.contains("warning"));
     assert_eq!(replaced(&last), [0, 1]);

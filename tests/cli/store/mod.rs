@@ -43,8 +43,8 @@ fn backdate(sandbox: &Sandbox, index: usize, days: u64) {
 #[test]
 fn prune_and_verify_need_neither_a_workspace_nor_a_store() {
     let sandbox = Sandbox::empty();
-    sandbox.forge(&["cache", "prune"]).succeeds().says("Evicted 0 entries");
-    sandbox.forge(&["cache", "verify"]).succeeds().says("Verified 0 entries");
+    sandbox.forge(&["cache", "prune"]).succeeds().says("Evicted 0 binaries");
+    sandbox.forge(&["cache", "verify"]).succeeds().says("Verified 0 binaries");
     assert!(!sandbox.cache.exists());
     assert_eq!(sandbox.forge(&["cache", "prune", "--max-size", "10"]).says("such as 500MB").code, Some(2));
 }
@@ -69,7 +69,7 @@ fn verify_lists_damage_and_can_remove_it() {
     --- stdout
     Lib1 - [HASH]: 'libLib1.a' has changed
     --- stderr
-    error: 1 of 2 entries in [CACHE] is damaged
+    error: 1 of 2 binaries in [CACHE] is damaged
     help: `forge cache verify --remove` deletes what is damaged
     ");
     insta::assert_snapshot!(plain(sandbox.forge(&["cache", "verify", "--remove"])), @"
@@ -77,8 +77,8 @@ fn verify_lists_damage_and_can_remove_it() {
     --- stdout
     Lib1 - [HASH]: 'libLib1.a' has changed
     --- stderr
-    Removed 1 damaged entry
-    Verified 1 entry in [CACHE]
+    Removed 1 damaged binary
+    Verified 1 binary in [CACHE]
     ");
     assert!(stored(&sandbox, 0).is_some() && stored(&sandbox, 1).is_none());
     sandbox.forge(&["cache", "verify"]).succeeds();
@@ -95,10 +95,10 @@ fn prune_evicts_what_generate_has_not_used() {
     --- stdout
     Lib1 - [HASH] ([N] kB)
     --- stderr
-    Would evict 1 entry ([N] kB), leaving 1 entry ([N] kB) in [CACHE]
+    Would evict 1 binary ([N] kB), leaving 1 binary ([N] kB) in [CACHE]
     ");
-    sandbox.forge(&["cache", "prune", "--max-size", "1MB"]).succeeds().says("Evicted 0 entries");
-    sandbox.forge(&["cache", "prune"]).succeeds().says("Evicted 1 entry");
+    sandbox.forge(&["cache", "prune", "--max-size", "1MB"]).succeeds().says("Evicted 0 binaries");
+    sandbox.forge(&["cache", "prune"]).succeeds().says("Evicted 1 binary");
     assert!(stored(&sandbox, 0).is_some() && stored(&sandbox, 1).is_none());
     sandbox.forge(&["cache", "prune", "--max-size", "0"]).succeeds();
     sandbox.forge(GENERATE).succeeds();
@@ -131,5 +131,5 @@ pub fn with_format_1_store() -> Sandbox {
 
 #[test]
 fn a_store_of_format_1_still_opens() {
-    with_format_1_store().forge(&["cache", "verify"]).succeeds().says("Verified 1 entry");
+    with_format_1_store().forge(&["cache", "verify"]).succeeds().says("Verified 1 binary");
 }

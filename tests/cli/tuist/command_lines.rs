@@ -85,7 +85,7 @@ fn a_pass_counts_only_where_the_scheme_gives_the_same() {
     assert_eq!(tested(&sandbox, "test Beta"), "");
     sandbox.edit("forge.toml", "\"beta\"", "\"other\"");
     assert_eq!(tested(&sandbox, "test Beta"), "BTests");
-    sandbox.with_tuist(&words("clean selectiveTests")).succeeds().says("5 test results");
+    sandbox.with_tuist(&words("clean selectiveTests")).succeeds().says("5 test passes");
     assert_eq!(tested(&sandbox, "test A"), "ATests");
 }
 

@@ -106,7 +106,7 @@ fn a_damaged_entry_is_built_again() {
     let sandbox = chain();
     sandbox.hooked(WARM, "").succeeds();
     fs::remove_file(entry(&sandbox, "Base").join("files/Base.xcframework/Info.plist")).unwrap();
-    sandbox.hooked(WARM, "").succeeds().says("the cache entry of Base is damaged").says("1 built");
+    sandbox.hooked(WARM, "").succeeds().says("the cached binary of Base is damaged").says("1 built");
     sandbox.forge(&["cache", "verify"]).succeeds();
 }
 
@@ -199,7 +199,7 @@ fn pushing_uploads_earlier_hits_too_and_others_download() {
     assert_eq!(fs::read_dir(first.home.join("remote")).unwrap().count(), 0);
 
     first.append("forge.toml", "push = true\n");
-    first.hooked(WARM, "").succeeds().says("3 built").says("Pushed 4 entries");
+    first.hooked(WARM, "").succeeds().says("3 built").says("Pushed 4 binaries");
     second.append("Top/a.swift", "// more\n");
     second.hooked(WARM, "").succeeds().says("1 built, 3 downloaded");
     assert_eq!(second.builds(), ["macOS: Top.framework"]);

@@ -134,7 +134,7 @@ fn nothing_in_an_entry_may_lead_out_of_it() {
         store.replace(staging, &key("one"), artifact())
     };
     for target in ["/outside", "../..", "./../../record", "top/..", "top/../record"] {
-        assert!(with_link(target).unwrap_err().to_string().contains("outside the entry"), "{target}");
+        assert!(with_link(target).unwrap_err().to_string().contains("outside the binary"), "{target}");
     }
     for path in ["../record", "/", "absent"] {
         let artifact = Artifact { module_map: Some(path.into()), ..artifact() };
