@@ -198,6 +198,14 @@ impl Verdicts {
                 verdicts.hold_back(bundle, Reason::BesideTool(tool));
             }
         }
+        // What copies a bundle has it in its product.
+        for id in graph.ids() {
+            for bundle in &linking.parts[id].bundles {
+                if verdicts.is_built_apart(graph, bundle.node) {
+                    verdicts.hold_back(id, Reason::Dependency(bundle.node));
+                }
+            }
+        }
         verdicts.hold_back_what_xcode_must_build(graph, linking, policy);
         verdicts.settle(graph, order);
         verdicts
@@ -276,7 +284,7 @@ impl Verdicts {
         for &id in order {
             let blocking = graph[id].dependencies.iter().filter_map(|edge| {
                 match (&self.0[edge.to], &graph[edge.to].kind) {
-                    _ if graph.runs_plugins(edge.to) => None,
+                    _ if graph.runs_plugins(edge.to) || self.is_built_apart(graph, edge.to) => None,
                     (Verdict::Source(_), _) => Some((&graph[edge.to].name, Reason::Dependency(edge.to))),
                     (_, NodeKind::Package(product)) if product.state.is_none() => {
                         Some((&graph[edge.to].name, Reason::Unpinned(edge.to)))
@@ -293,6 +301,13 @@ impl Verdicts {
                 self.hold_back(id, Reason::Owner(owner));
             }
         }
+    }
+
+    /// Whether this is a target's resource bundle that Xcode has to build whatever the cache holds. The
+    /// target can be a binary all the same: its product has nothing of the bundle, and its hash covers it.
+    fn is_built_apart(&self, graph: &Graph, id: NodeId) -> bool {
+        matches!(self.0[id], Verdict::Source(Reason::PerPlatform | Reason::BesideTool(_)))
+            && graph[id].target().is_some_and(|target| target.resource_owner.is_some())
     }
 
     fn hold_back(&mut self, id: NodeId, reason: Reason) {

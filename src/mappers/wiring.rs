@@ -18,10 +18,13 @@ pub fn wire(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     let visible = context.visible(graph);
     let namesakes = Namesakes::of(graph);
     let cached_bundles = context.linking.cached_bundles(graph);
+    let source_bundles = context.linking.bundles_behind_binaries(graph);
     let targets: Vec<_> = graph.targets().filter(|(id, _)| graph[*id].is_in_project()).collect();
     let wired: Vec<(NodeId, Wiring)> = targets
         .into_par_iter()
-        .map(|(id, target)| (id, wiring(graph, context, &namesakes, id, target, &visible[id])))
+        .map(|(id, target)| {
+            (id, wiring(graph, context, &namesakes, id, target, &visible[id], &source_bundles[id]))
+        })
         .collect();
     for (id, mut wiring) in wired {
         // The products folder holds one file of a name.
@@ -82,6 +85,7 @@ fn wiring(
     id: NodeId,
     target: &Target,
     visible: &[Use],
+    source_bundles: &[Use],
 ) -> Wiring {
     let parts = &context.linking.parts[id];
     let visible_where = |wanted: &dyn Fn(NodeId) -> bool| -> Vec<Use> {
@@ -110,6 +114,7 @@ fn wiring(
         listed.filter(|found| namesakes.all.contains(found.node) && graph[found.node].is_in_project());
     let mut prerequisites = direct(graph, context, id, target);
     prerequisites.extend(ambiguous.map(|found| Use { weak: false, ..*found }).chain(packages));
+    prerequisites.extend(source_bundles);
 
     let mut wiring = Wiring {
         links,

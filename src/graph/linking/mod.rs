@@ -124,6 +124,31 @@ impl Linking {
         NodeMap::in_parallel_with(graph, || Walker::new(graph, &self.roles), of_module)
     }
 
+    /// For each target in a project: the bundles that Xcode builds for the binaries below it. From source,
+    /// their owners would have had them built.
+    pub fn bundles_behind_binaries(&self, graph: &Graph) -> NodeMap<Vec<Use>> {
+        let is_left_behind = |id: NodeId| {
+            let owner = graph[id].target().and_then(|target| target.resource_owner);
+            graph[id].is_in_project() && owner.is_some_and(|owner| !graph[owner].is_in_project())
+        };
+        if !graph.ids().any(is_left_behind) {
+            return NodeMap::filled(graph, Vec::new());
+        }
+        let of_target = |walker: &mut Walker, id: NodeId| {
+            let Some(target) = graph[id].target().filter(|_| graph[id].is_in_project()) else {
+                return Vec::new();
+            };
+            let mut found = walker.walk(id, target.platform_set(), |_, edge, role| match role {
+                Role::Bundle { .. } => Step::Take,
+                Role::Static { .. } | Role::Dynamic { .. } if !graph[edge.to].is_in_project() => Step::Enter,
+                _ => Step::Skip,
+            });
+            found.retain(|found| is_left_behind(found.node));
+            strong(found)
+        };
+        NodeMap::in_parallel_with(graph, || Walker::new(graph, &self.roles), of_target)
+    }
+
     /// The bundles that a program's code may look for, packages' included, other than those that a
     /// framework carries itself.
     pub fn bundles_below(&self, graph: &Graph, program: NodeId) -> Vec<NodeId> {

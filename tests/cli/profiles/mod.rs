@@ -3,6 +3,7 @@
 use insta::assert_snapshot;
 
 use crate::support::Sandbox;
+use crate::support::project::Project;
 
 const EVERYTHING: [&str; 7] =
     ["CPricing", "Catalog", "Checkout", "Checksum", "Core", "Networking", "Shop_Catalog"];
@@ -164,6 +165,35 @@ fn a_tool_keeps_its_bundles_in_the_products_folder() {
     let sandbox = Sandbox::with_targets(manifest, &["main.swift", "a.swift", "a.json"]);
     let status = sandbox.forge(&["cache", "status", "--cache-profile", "all-possible"]).succeeds().stdout;
     assert!(status.contains("W_Kit  source  the tool Tool needs it in the products folder"), "{status}");
+
+    sandbox.store_stub("Kit", "Kit.framework", false);
+    assert_eq!(sandbox.generated(&["--cache-profile", "all-possible"], "binaries"), "Kit");
+    assert_eq!(Project::read(&sandbox, "W").dependencies("Tool"), ["ForgeGuard", "W_Kit"]);
+}
+
+#[test]
+fn a_bundle_that_differs_by_platform_holds_back_only_what_copies_it() {
+    let manifest = r#"
+        [templates.both]
+        platforms = { ios = "17.0", macos = "14.0" }
+        sources = ["a.swift"]
+        [targets]
+        App = { product = "app", template = "both", dependencies = ["Feature"] }
+        Feature = { product = "static-framework", template = "both", dependencies = ["Kit"] }
+        Holder = { product = "framework", template = "both", dependencies = ["Kit"] }
+        Kit = { product = "static-framework", template = "both", resources = ["a.json"] }
+    "#;
+    let sandbox = Sandbox::with_targets(manifest, &["a.swift", "a.json"]);
+    for (name, is_dynamic) in [("Kit", false), ("Feature", false), ("Holder", true)] {
+        sandbox.store_stub(name, &format!("{name}.framework"), is_dynamic);
+    }
+    assert_eq!(sandbox.generated(&["--cache-profile", "all-possible"], "binaries"), "Feature Kit");
+    let project = Project::read(&sandbox, "W");
+    assert_eq!(project.dependencies("App"), ["ForgeGuard", "W_Kit"]);
+    assert_eq!(project.files("App", "Resources"), ["W_Kit.bundle"]);
+
+    let rehashed = sandbox.rehashed_by(|sandbox| sandbox.write("a.json", "[1]"));
+    assert!(rehashed.contains(&"Kit".to_owned()), "{rehashed:?}");
 }
 
 #[test]

@@ -80,7 +80,7 @@ fn a_bundle_that_serves_everywhere_is_the_devices() {
 }
 
 #[test]
-fn a_bundle_that_differs_by_destination_stays_source_with_its_owner() {
+fn a_bundle_that_differs_by_destination_stays_source_without_its_owner() {
     let cases = [
         ("ios = '17.0', macos = '14.0'", "a.json"),
         ("ios = '17.0', tvos = '17.0'", "A.xcassets/Contents.json"),
@@ -89,7 +89,8 @@ fn a_bundle_that_differs_by_destination_stays_source_with_its_owner() {
     for (platforms, resource) in cases {
         let sandbox = with_resource(platforms, resource);
         sandbox.hooked(WARM, "").succeeds().says("W_Kit is not warmed: Xcode builds this bundle differently");
-        assert_eq!(entry_count(&sandbox), 0);
+        assert_eq!(entry_count(&sandbox), 1);
+        assert_eq!(sandbox.generated(&["--cache-profile", "all-possible"], "binaries"), "Kit");
     }
 }
 
