@@ -11,13 +11,15 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::swiftpm::installed::declared::literal;
 use crate::swiftpm::layout::{Layout, MANIFEST};
-use crate::swiftpm::manifest::TargetDependency;
+use crate::swiftpm::manifest::{PackageProduct, PackageTarget, TargetDependency, TargetKind};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Dump {
     #[serde(default)]
     dependencies: Vec<BTreeMap<String, Vec<Dependency>>>,
+    #[serde(default)]
+    products: Vec<PackageProduct>,
     pub targets: Vec<Target>,
     #[serde(default)]
     package_kind: Value,
@@ -37,13 +39,10 @@ pub struct Dependency {
 
 #[derive(Deserialize)]
 pub struct Target {
-    pub name: String,
-    #[serde(rename = "type")]
-    kind: String,
+    #[serde(flatten)]
+    pub declared: PackageTarget,
     /// Of an archive that has a URL.
     pub checksum: Option<String>,
-    #[serde(default)]
-    dependencies: Vec<TargetDependency>,
 }
 
 impl Dump {
@@ -51,17 +50,35 @@ impl Dump {
         self.dependencies.iter().flat_map(BTreeMap::values).flatten()
     }
 
-    /// The dependencies that test targets name, or those that the other targets do.
-    pub fn named_by(&self, tests: bool) -> impl Iterator<Item = &Dependency> {
-        let targets = self.targets.iter().filter(|target| (target.kind == "test") == tests);
-        let names: BTreeSet<String> = (targets.flat_map(|target| &target.dependencies))
-            .map(|dependency| match dependency {
-                TargetDependency::Product(_, Some(package), ..) => package.to_lowercase(),
-                other => other.name().to_lowercase(),
-            })
-            .collect();
+    /// All that SwiftPM fetches for a package other than the root.
+    pub fn needed_by_products(&self) -> impl Iterator<Item = &Dependency> {
+        self.needed_by(self.products.iter().flat_map(|product| product.targets.clone()).collect())
+    }
+
+    pub fn needed_by_targets_of(&self, kinds: &[TargetKind]) -> impl Iterator<Item = &Dependency> {
+        let targets = self.targets.iter().map(|target| &target.declared);
+        self.needed_by(targets.filter(|it| kinds.contains(&it.kind)).map(|it| it.name.clone()).collect())
+    }
+
+    /// The packages that the named targets use, directly or through other targets.
+    fn needed_by(&self, mut pending: Vec<String>) -> impl Iterator<Item = &Dependency> {
+        let mut unreached: BTreeMap<&String, &PackageTarget> =
+            self.targets.iter().map(|target| (&target.declared.name, &target.declared)).collect();
+        let mut packages = BTreeSet::new();
+        while let Some(name) = pending.pop() {
+            let Some(target) = unreached.remove(&name) else { continue };
+            for dependency in target.dependencies_and_plugins() {
+                if let TargetDependency::Product(_, Some(package), ..) = &*dependency {
+                    packages.insert(package.to_lowercase());
+                } else if self.targets.iter().any(|it| it.declared.name == dependency.name()) {
+                    pending.push(dependency.name().to_owned());
+                } else {
+                    packages.insert(dependency.name().to_lowercase());
+                }
+            }
+        }
         self.dependencies()
-            .filter(move |it| names.contains(&it.name.as_ref().unwrap_or(&it.identity).to_lowercase()))
+            .filter(move |it| packages.contains(&it.name.as_ref().unwrap_or(&it.identity).to_lowercase()))
     }
 
     /// Where a dependency on a path is, now that the package is in `folder`.

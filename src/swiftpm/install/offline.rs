@@ -46,8 +46,9 @@ impl Installer {
             dumps.push(self.evaluations.dump(layout, &package.folder, package.pin.as_deref())?);
         }
         for target in dumps.iter().flat_map(|dump| &dump.targets).filter(|it| it.checksum.is_some()) {
-            if !packages.iter().any(|it| it.checksums.get(&target.name) == target.checksum.as_ref()) {
-                return Err(refusal(&format!("the binary target '{}' has not been downloaded", target.name)));
+            let name = &target.declared.name;
+            if !packages.iter().any(|it| it.checksums.get(name) == target.checksum.as_ref()) {
+                return Err(refusal(&format!("the binary target '{name}' has not been downloaded")));
             }
         }
 

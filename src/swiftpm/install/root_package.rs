@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, ErrorKind};
 
+use super::dump::Dump;
 use super::{Installer, cannot_write};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
@@ -11,6 +12,7 @@ use crate::base::{pins, state, text};
 use crate::swiftpm::installed::declared::Declared;
 use crate::swiftpm::installed::record;
 use crate::swiftpm::layout::MANIFEST;
+use crate::swiftpm::manifest::TargetKind;
 
 /// Where SwiftPM looks for a package's mirrors and registries.
 const CONFIGURATION: &str = ".swiftpm";
@@ -27,8 +29,7 @@ impl Installer {
         if !layout.exists(&layout.scratch) {
             self.write(&layout.scratch.child(".gitignore"), b"*\n")?;
         }
-        let extras =
-            if self.resolves_test_dependencies { self.test_dependencies(declared)? } else { String::new() };
+        let extras = self.extra_dependencies(declared)?;
         self.write(&folder.child(MANIFEST), format!("{}{extras}", declared.manifest).as_bytes())?;
         self.copy(&layout.pins(), &folder.child(pins::FILE_NAME))?;
 
@@ -50,16 +51,20 @@ impl Installer {
         Ok(())
     }
 
-    /// SwiftPM leaves out what only the tests of a dependency use. Xcode does not for local packages, whose
-    /// tests it runs, so the root package asks for those too.
-    fn test_dependencies(&self, declared: &Declared) -> Result<String, Diagnostic> {
+    /// SwiftPM fetches only what a dependency's products use. Xcode also builds the executables and tests
+    /// of local packages, so the root package asks for what those use.
+    fn extra_dependencies(&self, declared: &Declared) -> Result<String, Diagnostic> {
+        let mut kinds = vec![TargetKind::Executable];
+        if self.resolves_test_dependencies {
+            kinds.push(TargetKind::Test);
+        }
         let layout = &self.layout;
         let locals = self.local_packages(declared.folders.clone())?;
         let mut known: BTreeSet<&String> = declared.identities.iter().collect();
-        known.extend(locals.values().flat_map(|dump| dump.named_by(false)).map(|it| &it.identity));
+        known.extend(locals.values().flat_map(Dump::needed_by_products).map(|it| &it.identity));
         let mut lines = String::new();
         for (folder, dump) in &locals {
-            for dependency in dump.named_by(true).filter(|it| known.insert(&it.identity)) {
+            for dependency in dump.needed_by_targets_of(&kinds).filter(|it| known.insert(&it.identity)) {
                 if let Some(spelled) = dump.spell(layout, folder, dependency, &layout.root_package()) {
                     lines += &format!("package.dependencies.append({spelled})\n");
                 }

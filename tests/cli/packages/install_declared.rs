@@ -36,6 +36,12 @@ pub fn declared() -> Sandbox {
     sandbox
 }
 
+/// A dependency on a repository, as a dump has it.
+fn remote(name: &str) -> Value {
+    let location = json!({ "remote": [{ "urlString": format!("https://example.invalid/{name}") }] });
+    json!({ "sourceControl": [{ "identity": name, "location": location, "requirement": { "exact": ["2.0.0"] } }] })
+}
+
 #[test]
 fn generate_alone_installs_and_pins() {
     let sandbox = declared();
@@ -82,10 +88,6 @@ D = { url = "https://example.invalid/d", revision = "abc" }
     );
     sandbox.write(".swiftpm/configuration/mirrors.json", "mirrors");
     let mut near = dump("Near", "/ci");
-    let remote = |name: &str| {
-        let location = json!({ "remote": [{ "urlString": format!("https://example.invalid/{name}") }] });
-        json!({ "sourceControl": [{ "identity": name, "location": location, "requirement": { "exact": ["2.0.0"] } }] })
-    };
     near["dependencies"] = json!([remote("checks"), remote("docs"), remote("far")]);
     let used = ["checks", "far"].map(|name| json!({ "product": ["P", name, null, null] }));
     near["targets"]
@@ -110,6 +112,36 @@ D = { url = "https://example.invalid/d", revision = "abc" }
     package.dependencies.append(.package(url: "https://example.invalid/checks", exact: "2.0.0"))
     "#);
     assert_eq!(sandbox.read(".forge/forge-root-package/.swiftpm/configuration/mirrors.json"), "mirrors");
+}
+
+#[test]
+fn what_a_local_package_needs_beyond_its_products_is_resolved_too() {
+    let sandbox = declared();
+    let product = |package: &str| json!({ "product": ["P", package, null, null] });
+    let mut near = dump("Near", "/ci");
+    near["dependencies"] = ["arguments", "linter", "log", "snapshots", "unused"].map(remote).into();
+    near["targets"] = json!([
+        { "name": "Near", "type": "regular", "dependencies": [product("log")] },
+        { "name": "Tool", "type": "executable", "dependencies": [product("arguments"), product("log")] },
+        { "name": "Helpers", "type": "regular", "dependencies": [product("snapshots")] },
+        { "name": "Spare", "type": "regular", "dependencies": [product("unused")] },
+        {
+            "name": "Tests",
+            "type": "test",
+            "dependencies": [{ "byName": ["Helpers", null] }],
+            "pluginUsages": [{ "plugin": ["Lint", "linter"] }],
+        },
+    ]);
+    sandbox.write("Kits/Near/dump.json", near.to_string());
+    let extras = || {
+        install(&sandbox, &[]).succeeds();
+        let text = sandbox.read(ROOT_PACKAGE);
+        let lines = text.lines().filter(|line| line.contains("append"));
+        lines.map(|line| line.split(['/', '"']).nth(4).unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(extras(), ["arguments", "linter", "snapshots"]);
+    sandbox.append("forge.toml", "[external]\nlocal-tests = false\n");
+    assert_eq!(extras(), ["arguments"]);
 }
 
 #[test]
