@@ -19,7 +19,8 @@ use crate::swiftpm::installed::RUN_INSTALL;
 use crate::swiftpm::manifest::{Manifest, TargetKind};
 
 /// Libraries, by their names in pkg-config, that need no flags with Apple's SDKs.
-const IN_EVERY_SDK: [&str; 7] = ["bzip2", "expat", "libcurl", "libedit", "ncurses", "sqlite3", "zlib"];
+const IN_EVERY_SDK: [&str; 8] =
+    ["bzip2", "expat", "libcurl", "libedit", "libxml-2.0", "ncurses", "sqlite3", "zlib"];
 
 pub enum Draft {
     Target(Box<Target>),

@@ -259,3 +259,15 @@ fn says_what_it_cannot_do() {
     Warning: no installed package has a target named 'Nothing' (remove the entry)
     "#);
 }
+
+#[test]
+fn a_system_library_of_the_sdk_needs_no_pkg_config() {
+    for name in ["libxml-2.0", "sqlite3"] {
+        let mut world = World::new();
+        let targets = [target("Kit", json!({ "type": "system", "pkgConfig": name }))];
+        world.package("swift-kit", json!({ "targets": targets }), &["Sources/Kit/module.modulemap"]);
+        world.consumer("App", IOS, &["Kit"]);
+        world.map("");
+        assert_eq!(world.messages(), "");
+    }
+}
