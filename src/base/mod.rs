@@ -11,6 +11,7 @@ pub mod path;
 pub mod pins;
 mod processes;
 pub mod reads;
+pub mod saved_environment;
 pub mod shell;
 pub mod state;
 pub mod text;

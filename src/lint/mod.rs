@@ -22,7 +22,17 @@ use std::ops::Range;
 pub use check::{Report, check, how_to_declare};
 pub use fix::{Edit, edits};
 
-use self::condition::Truth;
+use self::condition::{Facts, Truth};
+use crate::base::path::FilePath;
+use crate::graph::PlatformSet;
+
+/// The modules that a source may need on one of `platforms`, without those that may be the system's.
+pub fn modules_imported_by(path: &FilePath, text: &str, platforms: PlatformSet) -> Vec<String> {
+    let facts = Facts { declared: &|_| None, is_set: &|_| None };
+    let mut imports = sources::imports_in(path, text, platforms, facts);
+    imports.retain(|it| !it.optional && !it.form.is_header() && !modules::is_also_in_the_sdk(&it.name));
+    imports.into_iter().map(|import| import.name).collect()
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Import {

@@ -75,7 +75,8 @@ fn assemble(scan: &Scan, manifests: Option<Vec<Manifest>>, diagnostics: &mut Dia
 
     let mut graph = Graph::new(scan.root().to_owned(), name.value.clone());
     projects::add_unmanaged(&mut graph, &manifests[0], scan, diagnostics);
-    let xcconfigs = XcConfigs::new(graph.optional_paths.clone());
+    let xcconfigs =
+        XcConfigs::new(graph.optional_paths.clone(), tuist_keys::tolerates_missing_includes(&manifests));
     projects::add_configurations(&mut graph, &manifests, diagnostics);
     projects::add_projects(&mut graph, &manifests, scan, &xcconfigs, diagnostics);
     tuist_keys::add_project_defaults(&mut graph, &manifests);

@@ -19,6 +19,11 @@ pub fn add_project_defaults(graph: &mut Graph, manifests: &[Manifest]) {
     }
 }
 
+/// Tuist never reads an xcconfig, so it generates before a setup step has made the secrets that one includes.
+pub fn tolerates_missing_includes(manifests: &[Manifest]) -> bool {
+    manifests.iter().filter_map(|it| it.document.project.as_ref()).any(|it| it.tuist_defaults.is_some())
+}
+
 /// A target without `tuist-defaults` follows its project.
 pub fn follow_project(mut spec: TargetSpec, manifest: &Manifest) -> TargetSpec {
     let of_project = || manifest.document.project.as_ref()?.tuist_defaults.clone();

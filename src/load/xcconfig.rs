@@ -1,5 +1,6 @@
 //! Reading xcconfig files with their includes.
 
+use std::cell::RefCell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -20,6 +21,8 @@ pub struct XcConfigs {
     known: Mutex<FxHashMap<(FilePath, FilePath), Read>>,
     /// The files and folders that may be missing.
     optional: Vec<FilePath>,
+    /// Whether any other include that is missing gets only a warning.
+    is_tolerant: bool,
 }
 
 /// Says whether a file that is not there counts as empty.
@@ -29,20 +32,44 @@ type MayBeMissing<'a> = &'a dyn Fn(&FilePath) -> bool;
 type Read = Result<(Arc<XcConfig>, Vec<Diagnostic>), Diagnostic>;
 
 impl XcConfigs {
-    pub fn new(optional: Vec<FilePath>) -> Self {
-        Self { known: Mutex::default(), optional }
+    pub fn new(optional: Vec<FilePath>, is_tolerant: bool) -> Self {
+        Self { known: Mutex::default(), optional, is_tolerant }
     }
 
     pub fn get(&self, text: Option<&Text>, files: &mut Files) -> Option<Arc<XcConfig>> {
-        let may_be_missing = |path: &FilePath| self.optional.iter().any(|it| path.below(it).is_some());
-        let path = Some(files.path(text?)).filter(may_be_missing).or_else(|| files.file(text?))?;
+        let text = text?;
+        let path =
+            Some(files.path(text)).filter(|it| self.may_be_missing(it)).or_else(|| files.file(text))?;
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         let result = known
             .entry((files.folder.clone(), path.clone()))
-            .or_insert_with(|| read(files.scan, files.folder, &path, &may_be_missing));
+            .or_insert_with(|| self.read(files, &path, &text.at));
         let (config, warnings) = files.diagnostics.ok(result.as_mut().map_err(|error| error.clone()))?;
         files.diagnostics.0.append(warnings);
         Some(Arc::clone(config))
+    }
+
+    fn may_be_missing(&self, path: &FilePath) -> bool {
+        self.optional.iter().any(|it| path.below(it).is_some())
+    }
+
+    fn read(&self, files: &Files, path: &FilePath, at: &Location) -> Read {
+        let missing = RefCell::new(Vec::new());
+        let passes = |include: &FilePath| {
+            if self.may_be_missing(include) {
+                return true;
+            }
+            missing.borrow_mut().push(include.clone());
+            self.is_tolerant
+        };
+        let (config, mut warnings) = read(files.scan, files.folder, path, &passes)?;
+        for include in missing.into_inner() {
+            let warning =
+                Diagnostic::warning(format!("'{path}' includes '{include}', which is not there yet"));
+            let help = "make it before building, then generate again";
+            warnings.push(warning.at(at).help(help).code("missing-file"));
+        }
+        Ok((config, warnings))
     }
 }
 

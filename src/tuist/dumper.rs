@@ -13,7 +13,7 @@ use crate::base::diagnostic::{Diagnostic, Location, SourceFile};
 use crate::base::digest::Digest;
 use crate::base::log::{Logged, OrLog};
 use crate::base::path::FilePath;
-use crate::base::{derived, sorted, state, text};
+use crate::base::{derived, saved_environment, sorted, state, text};
 use crate::scan::Scan;
 
 pub const PROGRAM: &str = "tuist";
@@ -62,6 +62,8 @@ pub struct Dumper<'a> {
     start: &'a FilePath,
     /// All that holds for every manifest.
     shared: blake3::Hasher,
+    /// The variables that are not saved for the guard, such as a token.
+    unsaved: blake3::Hasher,
     /// By Tuist's root.
     helpers: Mutex<FxHashMap<FilePath, Digest>>,
 }
@@ -72,8 +74,23 @@ impl<'a> Dumper<'a> {
         add(&mut shared, version::identify(scan.root()).as_bytes());
         // A dump may hold absolute paths.
         add(&mut shared, start.absolute(scan.root()).as_str().as_bytes());
-        add_variables(&mut shared, &["TUIST_*", "CI", "DEVELOPER_DIR"]);
-        Self { scan, start, shared, helpers: Mutex::default() }
+        let mut dumper =
+            Self { scan, start, shared, unsaved: blake3::Hasher::new(), helpers: Mutex::default() };
+        dumper.add_variables(&["TUIST_*", "CI", "DEVELOPER_DIR"]);
+        dumper
+    }
+
+    /// In a name, `*` stands for any part of it.
+    fn add_variables(&mut self, names: &[&str]) {
+        for (name, value) in sorted(std::env::vars_os()) {
+            let name = name.to_string_lossy();
+            if names.iter().any(|pattern| derived::matches(pattern, &name)) {
+                let hasher =
+                    if saved_environment::is_kept(&name) { &mut self.shared } else { &mut self.unsaved };
+                add(hasher, name.as_bytes());
+                add(hasher, value.as_encoded_bytes());
+            }
+        }
     }
 
     /// Makes later dumps depend on the config's plugins, and on the variables that it lets manifests see.
@@ -82,7 +99,7 @@ impl<'a> Dumper<'a> {
         add(&mut self.shared, config.file.text.as_bytes());
         let options = json::tuist_options(&config.json);
         for table in [options, &options["generationOptions"]] {
-            add_variables(&mut self.shared, &table["manifestEnvironment"].texts());
+            self.add_variables(&table["manifestEnvironment"].texts());
         }
         for plugin in options["plugins"].items() {
             let path = &plugin["type"]["local"]["path"];
@@ -111,18 +128,32 @@ impl<'a> Dumper<'a> {
             hasher.update(&self.helpers_at(&root).0);
         }
         let key = Digest::from(hasher.finalize()).to_string();
+        let unsaved = Digest::from(self.unsaved.finalize()).to_string();
 
-        // One line for each dump, the newest first.
+        // One line for each dump: its two keys, then its JSON.
         let name = format!("{kind}-{}", Digest::of(manifest.as_str().as_bytes()).short());
         let saved = load_state(workspace, &name).unwrap_or_default();
-        let remembered = saved.lines().find_map(|line| serde_json::from_str(line.strip_prefix(&key)?).ok());
-        if let Some(json) = remembered {
+        let mut lines: Vec<&str> = saved.lines().collect();
+        let full_key = format!("{key}{unsaved}");
+        let newest = lines.iter().position(|line| line.starts_with(&key));
+        // The guard lacks the unsaved variables, so it takes the dump that was last used with the others.
+        let found = match saved_environment::is_restored() {
+            true => newest,
+            false => lines.iter().position(|line| line.starts_with(&full_key)),
+        };
+        if let Some(index) = found
+            && let Some(Ok(json)) = lines[index].get(full_key.len()..).map(serde_json::from_str)
+        {
+            if found != newest {
+                lines[..=index].rotate_right(1);
+                save_state(workspace, &name, lines.join("\n"));
+            }
             return Ok(Dump { file, folder, root, json });
         }
         let json = self.run(kind, &folder, &file)?;
         if read().is_ok_and(|again| again.text == file.text) {
-            let older: Vec<&str> = saved.lines().take(DUMPS_KEPT - 1).collect();
-            save_state(workspace, &name, format!("{key}{json}\n{}", older.join("\n")));
+            lines.truncate(DUMPS_KEPT - 1);
+            save_state(workspace, &name, format!("{full_key}{json}\n{}", lines.join("\n")));
         }
         Ok(Dump { file, folder, root, json })
     }
@@ -187,16 +218,6 @@ fn excerpt(said: &str) -> Option<String> {
 
 fn add(hasher: &mut blake3::Hasher, bytes: &[u8]) {
     hasher.update(&bytes.len().to_le_bytes()).update(bytes);
-}
-
-/// In a name, `*` stands for any part of it.
-fn add_variables(hasher: &mut blake3::Hasher, names: &[&str]) {
-    for (name, value) in sorted(std::env::vars_os()) {
-        if names.iter().any(|pattern| derived::matches(pattern, &name.to_string_lossy())) {
-            add(hasher, name.as_encoded_bytes());
-            add(hasher, value.as_encoded_bytes());
-        }
-    }
 }
 
 /// The names and contents of the Swift files at or below a path that need not exist.

@@ -40,7 +40,7 @@ const TABLES: &[(&str, &str)] = &[
          testScreenCaptureFormat?",
     ),
     ("package", "local remote registry"),
-    ("settings", "base configurations:configuration defaultSettings:defaults defaultConfiguration?"),
+    ("settings", "base configurations:configuration defaultSettings:defaults defaultConfiguration"),
     ("configuration", "name variant settings xcconfig"),
     ("defaults", "recommended essential none"),
     ("file", "glob folderReference"),
@@ -140,7 +140,7 @@ const TABLES: &[(&str, &str)] = &[
     (
         "package settings",
         "productTypes baseProductType baseSettings:settings targetSettings productDestinations? projectOptions? \
-         platforms includeLocalPackageTestTargets!",
+         platforms includeLocalPackageTestTargets",
     ),
 ];
 
@@ -201,6 +201,7 @@ pub fn locate(dump: &Dump, literal: &str) -> Location {
     dump.file
         .text
         .find(&quoted)
+        .filter(|_| !literal.is_empty())
         .map_or(dump.start(), |start| Location::new(&dump.file, start..start + quoted.len()))
 }
 

@@ -181,6 +181,8 @@ impl Check<'_> {
                 )
             }),
             (target.product.is_framework()
+                // Tuist's defaults turn it on in every framework.
+                && target.default_settings
                 && self.is_on("DEFINES_MODULE")
                 && self.graph.lacks_module(self.id)
                 && !matches!(target.module_map, Some(ModuleMap::Plain(_))))
@@ -193,7 +195,9 @@ impl Check<'_> {
 
     fn obsolete(&self) -> Vec<Option<Fault>> {
         let is_on = |value: &str| value == "YES";
-        let is_for_catalyst = self.target.platform_set().contains(Platform::MacCatalyst);
+        // Tuist's defaults come with the Catalyst setting, so there it is nobody's mistake.
+        let is_for_catalyst =
+            self.target.default_settings && self.target.platform_set().contains(Platform::MacCatalyst);
         let mut faults = vec![
             self.wrong("ALWAYS_SEARCH_USER_PATHS", is_on, "which Xcode no longer supports", REMOVE).filter(
                 |_| self.target.has_code() && self.settings.flag("USE_HEADERMAP", true) == Some(true),

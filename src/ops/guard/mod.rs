@@ -21,6 +21,7 @@ pub(super) use self::record::Record;
 use super::{Reporter, Workspace};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity, short_list};
 use crate::base::digest::Digest;
+use crate::base::saved_environment::is_restored;
 
 use crate::base::reads;
 use crate::graph::{Configuration, NodeId};
@@ -48,11 +49,11 @@ pub fn check(root: &Utf8Path, build: &Build, reporter: &dyn Reporter) -> Result<
     let guard = Guard { root, origin: Origin::load(root, &record, &record_digest), record, record_digest };
     let configuration = build.configuration.unwrap_or(&guard.record.configuration);
     guard.check_build(configuration, build.is_archive)?;
-    if !origin::is_restored() {
+    if !is_restored() {
         guard.check_scripts()?;
     }
     let key = Digest::of(format!("{record_digest} {configuration}").as_bytes());
-    if !origin::is_restored() && Stamps::saved_hold(root, STAMPS_FILE, &key) {
+    if !is_restored() && Stamps::saved_hold(root, STAMPS_FILE, &key) {
         return Ok(guard.record.binaries.len());
     }
     guard.origin.restore_environment();

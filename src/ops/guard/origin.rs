@@ -13,6 +13,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::digest::Digest;
 use crate::base::log::{Logged, OrLog};
 use crate::base::path::FilePath;
+use crate::base::saved_environment::{RESTORED, is_kept, is_restored};
 use crate::base::{shell, state, write};
 use crate::cache::profile;
 use crate::mappers::guard::PROGRAM_FILE;
@@ -20,8 +21,6 @@ use crate::ops::select::Selection;
 use crate::ops::{Reporter, Workspace};
 
 const FILE_NAME: &str = "guard-origin-v1";
-/// Set in a process that runs in the restored environment.
-const RESTORED: &str = "FORGE_GUARD_RESTORED";
 
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Origin {
@@ -151,10 +150,6 @@ pub fn state_files(root: &Utf8Path) -> [Utf8PathBuf; 2] {
     [FILE_NAME, PROGRAM_FILE].map(|name| state::folder(root).join(name))
 }
 
-pub fn is_restored() -> bool {
-    std::env::var_os(RESTORED).is_some()
-}
-
 /// One word of a shell command.
 pub fn quoted(word: &str) -> String {
     shlex::try_quote(word).map_or_else(|_| word.to_owned(), Into::into)
@@ -163,17 +158,6 @@ pub fn quoted(word: &str) -> String {
 /// `forge test` has a default of its own, which `generate` has to be told.
 fn is_default(workspace: &Workspace, profile: &str) -> bool {
     workspace.profiles.choose(&profile::Choice::default()).is_ok_and(|(default, _)| default.name == profile)
-}
-
-/// The variables that find tools and steer the reading of manifests. Nothing that may be a secret is saved.
-fn is_kept(name: &str) -> bool {
-    const NAMES: [&str; 9] =
-        ["CI", "DEVELOPER_DIR", "HOME", "LANG", "LOGNAME", "PATH", "TMPDIR", "TOOLCHAINS", "USER"];
-    const FAMILIES: [&str; 6] = ["ASDF_", "FORGE_", "LC_", "MISE_", "TUIST_", "XDG_"];
-    const SECRET: [&str; 6] = ["FORGE_REMOTE", "FORGE_LOG", "KEY", "PASSWORD", "SECRET", "TOKEN"];
-    NAMES.contains(&name)
-        || (FAMILIES.iter().any(|family| name.starts_with(family))
-            && !SECRET.iter().any(|part| name.contains(part)))
 }
 
 /// As plain text, which the guard's shell script reads.

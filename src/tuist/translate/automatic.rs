@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use super::Translator;
 use super::keys::Keys;
+use super::products::{depends_on, product_of};
 use super::schemes::{launch, locale};
-use super::target::product_of;
 use crate::graph::Product;
 use crate::tuist::json::Json;
 
@@ -110,8 +110,7 @@ impl Translator<'_> {
             return None;
         }
         let embeds = |app: &&Value| {
-            product_of(app["product"].text()).is_some_and(Product::is_app)
-                && app["dependencies"].items().iter().any(|it| it["target"]["name"] == extension["name"])
+            product_of(app["product"].text()).is_some_and(Product::is_app) && depends_on(app, extension)
         };
         self.dump.json["targets"].items().iter().filter(embeds).min_by_key(|app| app["name"].text())
     }

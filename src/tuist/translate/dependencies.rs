@@ -8,7 +8,7 @@ use super::keys::Keys;
 use super::target::{condition, platforms_of};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
-use crate::graph::{Platform, PlatformSet, Product};
+use crate::graph::{Platform, PlatformSet};
 use crate::tuist::json::Json;
 
 impl<'a> Translator<'a> {
@@ -76,8 +76,7 @@ fn on_target(other: &Named, condition: Keys, own: PlatformSet) -> Keys {
     let keys = Keys::of("target", other.name.as_str());
     // Tuist links a library on the platforms that it shares with its dependent, without being told.
     let shared = own & other.platforms;
-    let is_library = other.product.is_some_and(|it: Product| it.is_static() || it.is_dynamic());
-    if !is_library || shared == own || shared.is_empty() {
+    if !other.is_library() || shared == own || shared.is_empty() {
         return keys.and(condition);
     }
     let asked = condition.0.get("platforms").and_then(toml::Value::as_array);

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::Translator;
 use super::keys::Keys;
-use super::selection::{Glob, List};
+use super::selection::{Glob, List, Selection};
 use super::target::{condition, platforms_in};
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
@@ -43,6 +43,11 @@ impl Translator<'_> {
             };
             members.iter().any(inside) && !listed.contains(path)
         };
+        for (folder, _) in &members {
+            let mut sources = self.existing(&folder.join("**/*.swift"));
+            sources.retain(is_member);
+            self.read_imports(&sources);
+        }
         Keys::default()
             .list("sources", self.sources(target, conditional.sources, &is_member))
             .list("resources", self.resources(target, conditional.resources, &is_member))
@@ -93,7 +98,8 @@ impl Translator<'_> {
             }
             globs.push(Glob { is_forced: true, ..Glob::new(path) });
         }
-        let mut entries = self.select(List::Sources, globs, is_member).entries;
+        let Selection { mut entries, files } = self.select(List::Sources, globs, is_member);
+        self.read_imports(files.keys());
         entries.append(&mut generated);
         entries
     }

@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
-use super::target::{platforms_of, product_of};
+use super::products::{product_name_of, product_of};
+use super::target::platforms_of;
 use super::{Purpose, automatic};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::{FilePath, composed, is_forbidden_in_name};
-use crate::graph::{PlatformSet, Product};
-
+use crate::graph::{PlatformSet, Product, identifier};
 use crate::scan::Scan;
 use crate::tuist::dumper::Dump;
 use crate::tuist::json::{self, Json};
@@ -27,6 +27,8 @@ pub struct Index<'a> {
     pub configurations: Vec<Configuration>,
     /// By the folder of their project, then by Tuist's name.
     targets: FxHashMap<&'a FilePath, BTreeMap<&'a str, Named>>,
+    /// By the name of their module.
+    libraries: FxHashMap<String, Vec<Named>>,
     /// By the name of the manifest's file, and Tuist's name.
     schemes: FxHashMap<(&'a str, String), String>,
     /// The packages that Xcode resolves, by identity: the name and the first declaration.
@@ -41,11 +43,18 @@ pub struct Configuration {
     pub is_debug: bool,
 }
 
+#[derive(Clone)]
 pub struct Named {
     /// Unique across the workspace.
     pub name: String,
     pub product: Option<Product>,
     pub platforms: PlatformSet,
+}
+
+impl Named {
+    pub fn is_library(&self) -> bool {
+        self.product.is_some_and(|it| it.is_static() || it.is_dynamic())
+    }
 }
 
 impl<'a> Index<'a> {
@@ -59,6 +68,7 @@ impl<'a> Index<'a> {
             options: dumps.config.as_ref().map_or(&Value::Null, |config| json::tuist_options(&config.json)),
             configurations: Vec::new(),
             targets: FxHashMap::default(),
+            libraries: FxHashMap::default(),
             schemes: FxHashMap::default(),
             packages: FxHashMap::default(),
             has_debug: false,
@@ -119,14 +129,15 @@ impl<'a> Index<'a> {
                 continue;
             }
             let name = names.take("target", own, project, diagnostics);
-            in_project.insert(
-                own,
-                Named {
-                    name,
-                    product: product_of(target["product"].text()),
-                    platforms: platforms_of(target),
-                },
-            );
+            let named = Named {
+                name,
+                product: product_of(target["product"].text()),
+                platforms: platforms_of(target),
+            };
+            if named.is_library() && !target["foreignBuild"].is_object() {
+                self.libraries.entry(identifier(&product_name_of(target))).or_default().push(named.clone());
+            }
+            in_project.insert(own, named);
         }
     }
 
@@ -150,6 +161,10 @@ impl<'a> Index<'a> {
 
     pub fn target(&self, project: &FilePath, name: &str) -> Option<&Named> {
         self.targets.get(project)?.get(name)
+    }
+
+    pub fn libraries_called(&self, module: &str) -> &[Named] {
+        self.libraries.get(module).map_or(&[], Vec::as_slice)
     }
 
     /// Every target, with Tuist's name for it.

@@ -8,6 +8,7 @@ mod keys;
 pub(super) mod paths;
 mod phases;
 mod plists;
+mod products;
 mod project;
 mod root;
 mod rules;
@@ -15,6 +16,7 @@ mod schemes;
 mod selection;
 mod settings;
 mod target;
+mod undeclared;
 
 use std::sync::Arc;
 
@@ -22,6 +24,7 @@ use rayon::prelude::*;
 use toml::Table;
 
 use self::index::Index;
+use self::undeclared::Imports;
 use super::dumper::Dump;
 use super::{Dumps, NOT_CONVERTED, known};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, SourceFile};
@@ -59,19 +62,22 @@ pub fn translate(
             let table = translator.project().0;
             (
                 Translated { folder: dump.folder.clone(), parts: vec![(Arc::clone(&dump.file), table)] },
-                translator.found,
+                translator,
             )
         })
         .collect();
     let mut all = vec![Translated { folder: FilePath::root(), parts: root::parts(&index, diagnostics) }];
-    for (translated, found) in projects {
-        diagnostics.append(found);
+    let mut imports = Imports::new();
+    for (translated, translator) in projects {
+        diagnostics.append(translator.found);
+        imports.extend(translator.imports);
         if translated.folder == FilePath::root() {
             all[0].parts.splice(0..0, translated.parts);
         } else {
             all.push(translated);
         }
     }
+    undeclared::build_them_first(&mut all, &imports, &index, diagnostics);
     all
 }
 
@@ -85,16 +91,35 @@ struct Translator<'a> {
     /// The target or scheme at hand, which messages name and point at.
     subject: &'a str,
     found: Diagnostics,
+    imports: Imports,
 }
 
 impl<'a> Translator<'a> {
     fn new(index: &'a Index<'a>, dump: &'a Dump, output: FilePath) -> Self {
-        Self { index, scan: index.scan, dump, output, subject: "", found: Diagnostics::default() }
+        Self {
+            index,
+            scan: index.scan,
+            dump,
+            output,
+            subject: "",
+            found: Diagnostics::default(),
+            imports: Imports::new(),
+        }
     }
 
     /// One for a target or scheme of the same manifest.
     fn about(&self, subject: &'a str) -> Self {
         Self { subject, ..Self::new(self.index, self.dump, self.output.clone()) }
+    }
+
+    /// Takes over what the translator of a target or scheme has found.
+    fn absorb(&mut self, other: Self) {
+        for diagnostic in other.found.0 {
+            if !self.found.0.contains(&diagnostic) {
+                self.found.push(diagnostic);
+            }
+        }
+        self.imports.extend(other.imports);
     }
 
     fn report(&mut self, mut diagnostic: Diagnostic) {

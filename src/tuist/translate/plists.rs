@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::Translator;
 use super::keys::Keys;
+use super::products::{WATCH_APP, WATCH_EXTENSION, depends_on, product_of, product_type_of};
 use super::target::{has_destination, platforms_of};
 use crate::graph::{Platform, Product};
 use crate::tuist::json::Json;
@@ -15,14 +16,42 @@ impl Translator<'_> {
             let value: Option<toml::Value> = match target[tuists].case() {
                 ("file", file) => self.spelled(&file["path"]).map(Into::into),
                 ("dictionary", values) => Some(dictionary(&values["_0"]).into()),
-                ("extendingDefault", values) if product.is_wrapper() => {
-                    Some(default_info_plist(target, product).and(dictionary(&values["with"])).into())
-                }
+                ("extendingDefault", values) if product.is_wrapper() => Some(
+                    default_info_plist(target, product)
+                        .and(self.watchkit_keys(target))
+                        .and(dictionary(&values["with"]))
+                        .into(),
+                ),
                 _ => None,
             };
             keys = keys.maybe(key, value);
         }
         keys.with("default-info-plist", false)
+    }
+
+    /// What ties a WatchKit app to its iPhone app, and the extension to the WatchKit app.
+    fn watchkit_keys(&self, target: &Value) -> Keys {
+        let host = || {
+            let targets = self.dump.json["targets"].items().iter();
+            let mut apps = targets.filter(|it| product_of(it["product"].text()) == Some(Product::App));
+            apps.find(|app| depends_on(app, target))?["bundleId"].given()
+        };
+        let named = Keys::of("CFBundleDisplayName", target["name"].text());
+        match product_type_of(target) {
+            Some(WATCH_APP) => named
+                .with("UISupportedInterfaceOrientations", orientations(&["Portrait", "PortraitUpsideDown"]))
+                .maybe("WKCompanionAppBundleIdentifier", host())
+                .with("WKWatchKitApp", true),
+            Some(WATCH_EXTENSION) => {
+                let attributes = Keys::default().maybe("WKAppBundleIdentifier", host());
+                let point = Keys::of("NSExtensionAttributes", attributes)
+                    .with("NSExtensionPointIdentifier", "com.apple.watchkit");
+                named
+                    .with("NSExtension", point)
+                    .with("WKExtensionDelegateClassName", "$(PRODUCT_MODULE_NAME).ExtensionDelegate")
+            }
+            _ => Keys::default(),
+        }
     }
 }
 
@@ -45,16 +74,17 @@ fn default_info_plist(target: &Value, product: Product) -> Keys {
         return keys;
     }
     if platforms.contains(Platform::Ios) || platforms.contains(Platform::MacCatalyst) {
-        let ways =
-            |ways: &[&str]| Vec::from_iter(ways.iter().map(|way| format!("UIInterfaceOrientation{way}")));
-        let on_ipad = ways(&["Portrait", "PortraitUpsideDown", "LandscapeLeft", "LandscapeRight"]);
+        let on_ipad = orientations(&["Portrait", "PortraitUpsideDown", "LandscapeLeft", "LandscapeRight"]);
         let scenes = Keys::of("UIApplicationSupportsMultipleScenes", false)
             .with("UISceneConfigurations", Keys::default());
         keys = keys
             .with("LSRequiresIPhoneOS", true)
             .with("UIApplicationSceneManifest", scenes)
             .list("UIRequiredDeviceCapabilities", ["armv7"])
-            .with("UISupportedInterfaceOrientations", ways(&["Portrait", "LandscapeLeft", "LandscapeRight"]))
+            .with(
+                "UISupportedInterfaceOrientations",
+                orientations(&["Portrait", "LandscapeLeft", "LandscapeRight"]),
+            )
             .maybe(
                 "UISupportedInterfaceOrientations~ipad",
                 has_destination(target, "iPad").then_some(on_ipad),
@@ -68,6 +98,10 @@ fn default_info_plist(target: &Value, product: Product) -> Keys {
             .with("NSPrincipalClass", "NSApplication");
     }
     keys
+}
+
+fn orientations(ways: &[&str]) -> Vec<String> {
+    ways.iter().map(|way| format!("UIInterfaceOrientation{way}")).collect()
 }
 
 pub fn privacy_manifest(manifest: &Value) -> Option<Keys> {

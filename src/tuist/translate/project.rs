@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::index::{allowed_name, file_name_of};
+use super::index::{allowed_name, configurations_of, file_name_of, usual_configuration};
 use super::keys::Keys;
 use super::target::{has_accessors, synthesizers};
 use super::{Translator, automatic, settings};
@@ -47,9 +47,19 @@ impl Translator<'_> {
             .unless("inherit", root_is_project && !is_root)
             .with("tuist-defaults", settings::defaults(&project["settings"]))
             .with("automatic-schemes", false)
+            .maybe("default-configuration", self.default_configuration())
             .maybe("development-region", options["developmentRegion"].given())
             .list("known-regions", regions)
             .list("additional-files", self.additional_files(&project["additionalFiles"]))
+    }
+
+    /// What `xcodebuild` builds if it is given no configuration, unless that is Release.
+    fn default_configuration(&self) -> Option<&str> {
+        let project = &self.dump.json;
+        let own = configurations_of(project);
+        let chosen = self.index.configuration(project["settings"]["defaultConfiguration"].text());
+        let name = chosen.or(self.index.configuration(&usual_configuration(&own, false).name));
+        name.filter(|name| *name != "Release")
     }
 
     /// The targets, and the foreign builds.
@@ -65,12 +75,12 @@ impl Translator<'_> {
                 } else {
                     translator.target(target, name)
                 };
-                Some((name, is_foreign, keys, translator.found))
+                Some((name, is_foreign, keys, translator))
             })
             .collect();
         let (mut targets, mut foreign_builds) = (Keys::default(), Keys::default());
-        for (name, is_foreign, keys, found) in translated {
-            self.found.append(found);
+        for (name, is_foreign, keys, translator) in translated {
+            self.absorb(translator);
             let list = if is_foreign { &mut foreign_builds } else { &mut targets };
             list.0.extend(keys.map(|keys| (name.to_owned(), keys.into())));
         }

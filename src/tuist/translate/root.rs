@@ -7,7 +7,7 @@ use toml::Table;
 
 use super::index::{Index, configuration_name};
 use super::keys::Keys;
-use super::target::product_of;
+use super::products::product_of;
 use super::{Translator, settings};
 use crate::base::diagnostic::{Diagnostics, SourceFile};
 use crate::base::path::FilePath;
@@ -39,8 +39,9 @@ impl Translator<'_> {
     fn workspace(&mut self) -> Keys {
         let index = self.index;
         let folders = index.dumps.projects.iter().map(|it| &it.folder).filter(|it| **it != FilePath::root());
-        let mut workspace =
-            Keys::of("name", index.name.as_str()).list("members", folders.map(|it| self.spell(it)));
+        let mut workspace = Keys::of("name", index.name.as_str())
+            .list("members", folders.map(|it| self.spell(it)))
+            .list("may-be-missing", self.missing_xcconfigs());
         let mut configurations = Keys::default();
         for configuration in &index.configurations {
             let (variant, usual) =

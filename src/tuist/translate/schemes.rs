@@ -22,7 +22,7 @@ impl<'a> Translator<'a> {
         for scheme in self.dump.json["schemes"].items() {
             let mut translator = self.about(scheme["name"].text());
             let keys = translator.scheme(scheme);
-            self.found.append(translator.found);
+            self.absorb(translator);
             schemes = schemes.maybe(self.index.scheme(self.dump, scheme["name"].text()), keys);
         }
         schemes

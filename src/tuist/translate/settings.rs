@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use super::Translator;
 use super::index::{configuration_name, configurations_of, usual_configuration};
 use super::keys::Keys;
+use super::{Purpose, Translator};
 use crate::graph::{Setting, Settings};
 use crate::tuist::defaults::lay;
 use crate::tuist::json::Json;
@@ -36,7 +36,7 @@ impl Translator<'_> {
             let own = own.unwrap_or(&Value::Null);
             layers.push((
                 configuration.name.as_str(),
-                self.present(&own["xcconfig"]),
+                self.xcconfig(&own["xcconfig"]),
                 self.values(&own["settings"]),
             ));
         }
@@ -53,6 +53,34 @@ impl Translator<'_> {
                 .table(name, Keys::default().maybe("xcconfig", xcconfig).table("settings", table(&all)));
         }
         Keys::default().table("settings", table(&base)).table("configurations", configurations)
+    }
+
+    /// One that is missing is often made by a setup step, so manifests that are kept go on naming it.
+    fn xcconfig(&mut self, path: &Value) -> Option<String> {
+        if self.index.purpose == Purpose::Import {
+            return self.spelled(path);
+        }
+        // Many targets share one, and a warning for the project is enough.
+        let mut of_project = self.about("");
+        let found = of_project.present(path);
+        self.absorb(of_project);
+        found
+    }
+
+    /// The xcconfigs of all projects that [`Self::xcconfig`] names though they are not there.
+    pub(super) fn missing_xcconfigs(&self) -> Vec<String> {
+        let mut missing = Vec::new();
+        for dump in self.index.dumps.projects.iter().filter(|_| self.index.purpose == Purpose::Import) {
+            let project = Translator::new(self.index, dump, self.output.clone());
+            for owner in dump.json["targets"].items().iter().chain([&dump.json]) {
+                for path in owner["settings"]["configurations"].items().iter().map(|it| &it["xcconfig"]) {
+                    if !path.is_null() && !project.exists(&project.path(path)) {
+                        missing.extend(project.spelled(path));
+                    }
+                }
+            }
+        }
+        crate::base::sorted(missing)
     }
 
     pub(super) fn values(&mut self, values: &Value) -> Settings {

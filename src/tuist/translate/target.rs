@@ -3,10 +3,13 @@
 use serde_json::Value;
 
 use super::keys::Keys;
+use super::products::{
+    WATCH_EXTENSION, depends_on, product_name_of, product_of, product_type_of, takes_no_code,
+};
 use super::{Translator, plists, settings};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::sorted;
-use crate::graph::{Platform, PlatformSet, Product, Settings};
+use crate::graph::{Platform, PlatformSet, Settings};
 use crate::tuist::json::{self, Json};
 
 /// Each destination with its platform and its `TARGETED_DEVICE_FAMILY`.
@@ -21,30 +24,6 @@ const DESTINATIONS: [(&str, Platform, &str); 9] = [
     ("macWithiPadDesign", Platform::Ios, ""),
     ("appleVisionWithiPadDesign", Platform::Ios, ""),
 ];
-
-/// `None` for one that forge lacks.
-pub fn product_of(name: &str) -> Option<Product> {
-    Some(match name.replace('_', "").to_ascii_lowercase().as_str() {
-        "app" => Product::App,
-        "appclip" => Product::AppClip,
-        // Since tvOS 13 a Top Shelf extension is an ordinary one.
-        "appextension" | "tvtopshelfextension" => Product::AppExtension,
-        "bundle" => Product::Bundle,
-        "commandlinetool" => Product::CommandLineTool,
-        "dynamiclibrary" => Product::DynamicLibrary,
-        "extensionkitextension" => Product::ExtensionKitExtension,
-        "framework" => Product::Framework,
-        "macro" => Product::Macro,
-        "messagesextension" => Product::MessagesExtension,
-        "staticframework" => Product::StaticFramework,
-        "staticlibrary" => Product::StaticLibrary,
-        "systemextension" => Product::SystemExtension,
-        "uitests" => Product::UiTests,
-        "unittests" => Product::UnitTests,
-        "xpc" => Product::Xpc,
-        _ => return None,
-    })
-}
 
 pub fn has_destination(target: &Value, name: &str) -> bool {
     target["destinations"].items().iter().any(|it| it.case().0 == name)
@@ -74,19 +53,13 @@ impl Translator<'_> {
     /// `name` is forge's for it.
     pub(super) fn target(&mut self, target: &Value, name: &str) -> Option<Keys> {
         let Some(product) = product_of(target["product"].text()) else {
-            let help = match target["product"].text() {
-                "watch2App" | "watch2Extension" => {
-                    "make it a single-target watch app: an `.app` for `.appleWatch`"
-                }
-                _ => "keep that target in an Xcode project of its own",
-            };
+            let help = "keep that target in an Xcode project of its own";
             let error = Diagnostic::error(format!("forge has no product '{}'", target["product"].text()));
             self.report(error.help(help).code("tuist-product"));
             return None;
         };
         let project = &self.dump.json;
-        let product_name =
-            target["productName"].given().map_or_else(|| self.subject.replace(['-', '/'], "_"), Into::into);
+        let product_name = product_name_of(target);
         let own_defaults = Some(&target["settings"]).filter(|it| !it.is_null()).map(settings::defaults);
         let merge =
             Some(target["mergedBinaryType"].case().0).filter(|it| matches!(*it, "automatic" | "manual"));
@@ -96,6 +69,7 @@ impl Translator<'_> {
             .list("prefetch", tags["prefetchOrder"].texts());
         let derived = self.derived_settings(target);
         let keys = Keys::of("product", product.name())
+            .maybe("product-type", product_type_of(target))
             .maybe("product-name", (product_name != name).then_some(product_name.as_str()))
             .with("platforms", self.platforms(target))
             .maybe("bundle-id", target["bundleId"].given())
@@ -161,6 +135,15 @@ impl Translator<'_> {
                 set(setting, variable);
             }
         }
+        // The storyboards of a WatchKit app name classes of its extension.
+        for other in self.dump.json["targets"].items() {
+            if takes_no_code(target)
+                && product_type_of(other) == Some(WATCH_EXTENSION)
+                && depends_on(target, other)
+            {
+                set("IBSC_MODULE", &product_name_of(other));
+            }
+        }
         let project = &self.dump.json["settings"];
         let defaults =
             target.get("settings").filter(|it| !it.is_null()).unwrap_or(project)["defaultSettings"].case();
@@ -178,7 +161,7 @@ impl Translator<'_> {
     fn accessors(&self, target: &Value) -> Option<toml::Value> {
         let resources = target["resources"].get("resources").unwrap_or(&target["resources"]);
         let lists = [resources, &target["buildableFolders"], &target["coreDataModels"]];
-        if lists.iter().all(|list| list.items().is_empty()) {
+        if takes_no_code(target) || lists.iter().all(|list| list.items().is_empty()) {
             return None;
         }
         let options = &self.dump.json["options"];

@@ -77,6 +77,31 @@ fn variables_choose_among_remembered_dumps() {
 }
 
 #[test]
+fn the_guard_uses_the_dumps_of_generate_though_it_lacks_the_secrets() {
+    let sandbox = checkout(&["A/a.swift", "Kit/a.swift"]);
+    let of = |key| {
+        let kit = json!({ "settings": { "base": values(&[("API_KEY", key)]) } });
+        let app = target("A", "app", json!({ "dependencies": [on_target("Kit")] }));
+        project("W", &[app, target("Kit", "framework", kit)], json!({}))
+    };
+    sandbox.manifest("Project.swift", &of("one"));
+    let generate = |key| {
+        let mut command = sandbox.faked(&["generate", "--cache-profile", "all-possible"]);
+        sandbox.run(command.env("TUIST_API_KEY", key)).succeeds();
+    };
+    sandbox.with_tuist(&["generate"]).succeeds();
+    sandbox.store_stub("Kit", "Kit.framework", true);
+    generate("one");
+    // From here on Tuist prints another project, of which no binary is stored.
+    sandbox.write(".project.json", of("two").to_string());
+    generate("two");
+    generate("one");
+    sandbox.dumps();
+    crate::building::guard::build(&sandbox, &[]).succeeds().says("Checked 1 cached binary");
+    assert_eq!(sandbox.dumps(), NONE);
+}
+
+#[test]
 fn problems_point_at_the_swift_manifest() {
     let sandbox = checkout(&["A/a.swift", "B/a.swift"]);
     let run = |b: Value| {
@@ -85,9 +110,9 @@ fn problems_point_at_the_swift_manifest() {
     };
     let missing = json!({ "entitlements": { "file": { "path": path("B.entitlements") } } });
     run(target("B", "app", missing)).fails().says("'B.entitlements' does not exist").says("Project.swift:3");
-    run(target("B", "watch2App", json!({})))
+    run(target("B", "hologram", json!({})))
         .fails()
-        .says("'B': forge has no product 'watch2App'")
+        .says("'B': forge has no product 'hologram'")
         .says("Project.swift:3");
     run(target("B", "app", json!({ "dependencies": [on_target("C")] }))).fails().says("has no target 'C'");
     run(target("B", "app", json!({ "dependencies": [on_project("C", "C")] })))

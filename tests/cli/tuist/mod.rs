@@ -6,8 +6,10 @@ mod checkout;
 mod command_lines;
 mod files;
 mod import;
+mod products;
 mod schemes;
 mod settings;
+mod undeclared;
 
 use serde_json::{Value, json};
 

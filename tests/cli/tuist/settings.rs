@@ -111,3 +111,50 @@ fn plists_are_tuists() {
     );
     assert_eq!(read_plist(&sandbox, "Derived/InfoPlists/B-Info.plist"), json!({ "Only": "this" }));
 }
+
+#[test]
+fn tuists_own_settings_draw_no_warning() {
+    let sandbox = checkout(&["Kit/a.swift"]);
+    let kit = target("Kit", "framework", json!({ "destinations": ["iPad", "macCatalyst"] }));
+    let empty = target("Empty", "framework", json!({ "sources": null }));
+    sandbox.manifest("Project.swift", &project("W", &[kit, empty], json!({})));
+    let run = sandbox.with_tuist(&["generate"]).succeeds();
+    assert!(!run.stderr.contains("warning"), "{run}");
+}
+
+#[test]
+fn the_default_configuration_is_the_chosen_or_the_first_release_one() {
+    let sandbox = checkout(&["A/a.swift"]);
+    let all = [("Dev", "debug"), ("Store", "release"), ("Beta", "release")]
+        .map(|(name, variant)| configuration(name, variant, json!({})));
+    for (chosen, expected) in [(json!(null), "Beta"), (json!("Dev"), "Dev")] {
+        let settings = json!({ "settings": { "configurations": all, "defaultConfiguration": chosen } });
+        sandbox.manifest("Project.swift", &project("W", &[target("A", "app", json!({}))], settings));
+        assert_eq!(
+            sandbox.translated().texts("XCConfigurationList", "defaultConfigurationName"),
+            [expected; 2]
+        );
+    }
+}
+
+#[test]
+fn missing_xcconfigs_and_includes_are_reported_once_and_survive_an_import() {
+    let sandbox = checkout(&["A/a.swift", "B/a.swift"]);
+    sandbox.write("Base.xcconfig", "#include \"Keys.xcconfig\"\n");
+    let configurations = [
+        configuration("Debug", "debug", json!({ "xcconfig": path("Base.xcconfig") })),
+        configuration("Release", "release", json!({ "xcconfig": path("Secrets.xcconfig") })),
+    ];
+    let settings = json!({ "settings": { "configurations": configurations } });
+    let targets = ["A", "B"].map(|name| target(name, "framework", settings.clone()));
+    sandbox.manifest("Project.swift", &project("W", &targets, json!({})));
+    let said = sandbox.with_tuist(&["generate"]).succeeds().stderr;
+    assert_eq!(said.matches("'Base.xcconfig' includes 'Keys.xcconfig'").count(), 1, "{said}");
+    assert_eq!(said.matches("'Secrets.xcconfig' does not exist").count(), 1, "{said}");
+
+    sandbox.with_tuist(&["import"]).succeeds();
+    sandbox.forge(&["generate"]).succeeds().says("'Secrets.xcconfig' is not there yet");
+    sandbox.write("Secrets.xcconfig", "");
+    sandbox.forge(&["generate"]).succeeds();
+    assert!(sandbox.read("W.xcodeproj/project.pbxproj").contains("Secrets.xcconfig"));
+}
