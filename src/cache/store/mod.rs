@@ -1,4 +1,4 @@
-//! The binaries and test passes kept on this machine. `docs/local-store.md` has the layout.
+//! The binaries and test passes kept on this machine. `docs/local-cache.md` has the layout.
 //!
 //! An entry is built in a private folder, and comes and goes by rename, so readers take no lock.
 

@@ -1,16 +1,49 @@
 //! The manual, held against the product.
 
+mod commands;
+mod guides;
+mod keys;
+mod transcript;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use walkdir::WalkDir;
+
 use crate::support::Sandbox;
 
+fn path_of(page: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(page)
+}
+
+fn read(page: &str) -> String {
+    fs::read_to_string(path_of(page)).unwrap()
+}
+
 fn pages() -> Vec<(PathBuf, String)> {
-    let top = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let docs = fs::read_dir(top.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let docs = WalkDir::new(path_of("docs")).into_iter().map(|entry| entry.unwrap().into_path());
     let pages =
-        docs.filter(|path| path.extension().is_some_and(|it| it == "md")).chain([top.join("README.md")]);
+        docs.filter(|path| path.extension().is_some_and(|it| it == "md")).chain([path_of("README.md")]);
     pages.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+}
+
+/// Whether to write what forge prints into the pages, as insta does with its snapshots.
+fn is_updating() -> bool {
+    std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always")
+}
+
+fn product_code() -> String {
+    crate::layers::product_code().into_values().collect()
+}
+
+/// The cells of a table's row.
+fn cells(row: &str) -> Vec<&str> {
+    row.trim_matches('|').split('|').map(str::trim).collect()
+}
+
+/// The pieces of a text that stand in backticks.
+fn quoted(text: &str) -> impl Iterator<Item = &str> {
+    text.split('`').skip(1).step_by(2)
 }
 
 /// An example shows one thing, so it may rest on files, targets and tables that it does not show.
@@ -45,21 +78,6 @@ fn every_manifest_example_loads() {
 }
 
 #[test]
-fn every_key_of_the_manifest_is_documented() {
-    let manual: String = pages().into_iter().map(|(_, page)| page).collect();
-    let words: Vec<&str> = manual.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').collect();
-    let schema = Sandbox::empty().forge(&["schema"]).json();
-    let tables = schema["definitions"].as_object().unwrap().values().chain([&schema]);
-    let properties =
-        tables.map(|table| table.get("properties").unwrap_or_else(|| &table["anyOf"][1]["properties"]));
-    let missing: Vec<&String> = properties
-        .flat_map(|it| it.as_object().unwrap().keys())
-        .filter(|key| !words.contains(&key.as_str()))
-        .collect();
-    assert_eq!(missing, [""; 0]);
-}
-
-#[test]
 fn every_link_between_pages_leads_somewhere() {
     let anchor = |heading: &str| {
         let kept = heading
@@ -88,8 +106,8 @@ fn every_link_between_pages_leads_somewhere() {
 
 #[test]
 fn every_code_of_a_finding_is_documented() {
-    let page = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/lint.md")).unwrap();
-    let code: String = crate::layers::product_code().into_values().collect();
+    let page = read("docs/lint.md");
+    let code = product_code();
     let mut codes = Vec::new();
     for argument in code.split(".code(").skip(1).map(|rest| rest.split(')').next().unwrap()) {
         let constant = format!("const {}: &str = ", argument.rsplit("::").next().unwrap());
@@ -99,4 +117,46 @@ fn every_code_of_a_finding_is_documented() {
     assert!(codes.contains(&"missing-key") && codes.contains(&"cycle"), "{codes:?}");
     codes.retain(|code| !page.contains(&format!("`{code}`")));
     assert_eq!(codes, [""; 0]);
+}
+
+#[test]
+fn every_reason_to_stay_source_is_documented() {
+    let code = &crate::layers::product_code()["cache/verdict.rs"];
+    let spellings = code.split_once("pub fn key(").unwrap().1.split_once("\n    }").unwrap().0;
+    let mut reasons: Vec<&str> = spellings.split('"').skip(1).step_by(2).collect();
+    assert!(reasons.contains(&"miss"), "{reasons:?}");
+    let page = read("docs/caching.md");
+    reasons.retain(|reason| !page.contains(&format!("`{reason}`")));
+    assert_eq!(reasons, [""; 0]);
+}
+
+/// The first column of that page's tables has forge's messages, with `…` for the parts that vary.
+#[test]
+fn troubleshooting_quotes_messages_that_forge_has() {
+    let (page, code) = (read("docs/troubleshooting.md"), product_code());
+    let messages = page.lines().filter(|line| line.starts_with("| `")).flat_map(|row| quoted(cells(row)[0]));
+    let mut pieces: Vec<&str> = messages.flat_map(|message| message.split('…')).map(str::trim).collect();
+    assert!(pieces.len() >= 20, "{pieces:?}");
+    pieces.retain(|piece| !code.contains(piece));
+    assert_eq!(pieces, [""; 0]);
+}
+
+#[test]
+fn every_page_is_listed_in_the_readme() {
+    let readme = read("README.md");
+    for (path, _) in pages().into_iter().filter(|(path, _)| !path.ends_with("README.md")) {
+        let link = format!("]({})", path.strip_prefix(path_of("")).unwrap().display());
+        assert!(readme.contains(&link), "{}", path.display());
+    }
+}
+
+#[test]
+fn every_file_that_contributors_are_sent_to_exists() {
+    for page in ["docs/contributing.md", "docs/architecture.md"].map(read) {
+        let prose: String = page.split("```").step_by(2).collect();
+        for name in quoted(&prose).filter(|name| name.contains('/') && !name.contains(' ')) {
+            let is_code = name.ends_with(".rs") || (name.ends_with('/') && !name.starts_with('.'));
+            assert!(!is_code || path_of(name).exists() || path_of("src").join(name).exists(), "{name}");
+        }
+    }
 }

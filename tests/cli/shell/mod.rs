@@ -23,7 +23,7 @@ fn workspace() -> Sandbox {
 }
 
 /// Every command, as its words, with its help.
-fn all_help(sandbox: &Sandbox) -> Vec<(Vec<String>, String)> {
+pub fn all_help(sandbox: &Sandbox) -> Vec<(Vec<String>, String)> {
     let mut found = Vec::new();
     let mut pending: Vec<Vec<String>> = vec![Vec::new()];
     while let Some(words) = pending.pop() {
