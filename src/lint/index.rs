@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::condition::Facts;
 use super::sources::{self, Sources};
 use super::{Form, modules};
-use crate::graph::{Edge, Graph, Link, NodeId, NodeMap, PlatformSet};
+use crate::graph::{Edge, Graph, NodeId, NodeMap, PlatformSet};
 
 pub struct Index<'a> {
     pub graph: &'a Graph,
@@ -52,11 +52,7 @@ impl<'a> Index<'a> {
     pub fn available<'e>(&self, edges: impl IntoIterator<Item = &'e Edge>) -> Available<'_> {
         let mut reached: FxHashMap<NodeId, PlatformSet> = FxHashMap::default();
         let mut available = Available::default();
-        let mut pending: Vec<_> = edges
-            .into_iter()
-            .filter(|edge| gives_modules(edge))
-            .map(|edge| (edge.to, edge.platforms))
-            .collect();
+        let mut pending: Vec<_> = edges.into_iter().map(|edge| (edge.to, edge.platforms)).collect();
         while let Some((id, platforms)) = pending.pop() {
             let known = reached.entry(id).or_default();
             if known.covers(platforms) {
@@ -72,7 +68,7 @@ impl<'a> Index<'a> {
     /// The modules of the node's own dependencies alone.
     pub fn declared(&self, id: NodeId) -> Available<'_> {
         let mut declared = Available::default();
-        for edge in self.graph[id].dependencies.iter().filter(|edge| gives_modules(edge)) {
+        for edge in &self.graph[id].dependencies {
             self.offer(edge.to, edge.platforms, &mut declared);
         }
         declared
@@ -104,8 +100,4 @@ impl<'a> Index<'a> {
         };
         self.graph[id].dependencies.iter().filter(passes_on).collect()
     }
-}
-
-fn gives_modules(edge: &Edge) -> bool {
-    edge.link != Link::BuildOnly
 }

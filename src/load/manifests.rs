@@ -12,6 +12,7 @@ use crate::base::path::FilePath;
 use crate::base::text;
 use crate::manifest::{self, Document, FILE_NAME, Text};
 use crate::scan::Scan;
+use crate::tuist::Purpose;
 
 pub struct Manifest {
     pub folder: FilePath,
@@ -110,7 +111,7 @@ fn read_root(root: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Manifest>
     if tuist::is_tuist_checkout(root) {
         // Loading the graph reports the warnings.
         let mut found = Diagnostics::default();
-        let manifests = tuist::read_all(&Scan::new(root), &mut found);
+        let manifests = tuist::read_all(&Scan::new(root), Purpose::Load, &mut found);
         diagnostics.0.extend(found.0.into_iter().filter(|it| it.severity == Severity::Error));
         return manifests?.into_iter().next();
     }
@@ -135,7 +136,7 @@ fn read_root(root: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Manifest>
 /// The root manifest, then the members' by folder. `None` if any could not be parsed.
 pub fn read_all(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Vec<Manifest>> {
     if tuist::is_tuist_checkout(scan.root()) {
-        return tuist::read_all(scan, diagnostics);
+        return tuist::read_all(scan, Purpose::Load, diagnostics);
     }
     let root = read_root(scan.root(), diagnostics)?;
     diagnostics.0.extend(tuist::ignored_package_settings(&root, scan));

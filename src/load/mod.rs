@@ -39,7 +39,7 @@ pub use self::packages::check_external_packages;
 pub use self::projects::configuration;
 
 pub use self::target::steers_builds;
-pub use self::tuist::is_tuist_checkout;
+pub use self::tuist::{is_tuist_checkout, load_as_declared};
 use self::xcconfig::XcConfigs;
 pub use self::xcconfig::read_xcconfig;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Located, Location};

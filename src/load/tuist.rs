@@ -5,6 +5,7 @@ use std::sync::Arc;
 use camino::Utf8Path;
 use rayon::prelude::*;
 
+use super::Loaded;
 use super::manifests::Manifest;
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 use crate::base::path::FilePath;
@@ -18,11 +19,16 @@ pub fn is_tuist_checkout(root: &Utf8Path) -> bool {
     !root.join(FILE_NAME).exists()
 }
 
+/// A Tuist checkout without the dependencies that forge adds for undeclared imports.
+pub fn load_as_declared(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Loaded> {
+    super::assemble(scan, read_all(scan, Purpose::Lint, diagnostics), diagnostics)
+}
+
 /// The root manifest, then the members'. `None` if there are errors.
-pub fn read_all(scan: &Scan, diagnostics: &mut Diagnostics) -> Option<Vec<Manifest>> {
+pub fn read_all(scan: &Scan, purpose: Purpose, diagnostics: &mut Diagnostics) -> Option<Vec<Manifest>> {
     let mut found = Diagnostics::default();
     let dumps = Dumps::evaluate(scan, &FilePath::root(), &mut found);
-    let translated = dumps.map(|dumps| tuist::translate(&dumps, scan, Purpose::Load, &mut found));
+    let translated = dumps.map(|dumps| tuist::translate(&dumps, scan, purpose, &mut found));
     // Notes are for `import`, which is run once.
     for note in found.0.extract_if(.., |it| it.severity == Severity::Note) {
         tracing::debug!("{note} ({:?})", note.labels.first().map(|label| &label.at));

@@ -8,6 +8,7 @@ use super::{Reporter, Workspace};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::write;
 use crate::lint::{Edit, Report};
+use crate::load;
 
 pub struct Linted {
     pub findings: Diagnostics,
@@ -19,7 +20,12 @@ pub fn lint(root: &Utf8Path, reporter: &dyn Reporter) -> Linted {
     let Some(workspace) = Workspace::prepare(root, &mut findings, reporter) else {
         return Linted { findings, targets: 0 };
     };
-    findings.append(check(&workspace).findings);
+    let mut declared = None;
+    if load::is_tuist_checkout(root) {
+        // Its problems have just been reported.
+        declared = Workspace::load_with(root, &mut Diagnostics::default(), load::load_as_declared);
+    }
+    findings.append(check(declared.as_ref().unwrap_or(&workspace)).findings);
     let targets = workspace.graph.targets().filter(|(_, target)| target.resource_owner.is_none()).count();
     Linted { findings, targets }
 }

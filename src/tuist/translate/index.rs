@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
 
 use super::products::{product_name_of, product_of};
-use super::target::platforms_of;
+use super::target::{platforms_in, platforms_of};
 use super::{Purpose, automatic};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::{FilePath, composed, is_forbidden_in_name};
@@ -28,7 +28,7 @@ pub struct Index<'a> {
     /// By the folder of their project, then by Tuist's name.
     targets: FxHashMap<&'a FilePath, BTreeMap<&'a str, Named>>,
     /// By the name of their module.
-    libraries: FxHashMap<String, Vec<Named>>,
+    libraries: FxHashMap<String, Vec<Library>>,
     /// By the name of the manifest's file, and Tuist's name.
     schemes: FxHashMap<(&'a str, String), String>,
     /// The packages that Xcode resolves, by identity: the name and the first declaration.
@@ -43,7 +43,15 @@ pub struct Configuration {
     pub is_debug: bool,
 }
 
-#[derive(Clone)]
+/// A target or an external product that can be imported.
+pub struct Library {
+    /// The key with which a dependency names it.
+    pub key: &'static str,
+    pub name: String,
+    /// For a product, those on which some target uses it.
+    pub platforms: PlatformSet,
+}
+
 pub struct Named {
     /// Unique across the workspace.
     pub name: String,
@@ -75,6 +83,7 @@ impl<'a> Index<'a> {
         };
         index.add_configurations(diagnostics);
         index.name_targets(diagnostics);
+        index.add_external_libraries();
         index.name_schemes(diagnostics);
         for project in &dumps.projects {
             for package in project.json["packages"].items() {
@@ -135,9 +144,31 @@ impl<'a> Index<'a> {
                 platforms: platforms_of(target),
             };
             if named.is_library() && !target["foreignBuild"].is_object() {
-                self.libraries.entry(identifier(&product_name_of(target))).or_default().push(named.clone());
+                let library = Library { key: "target", name: named.name.clone(), platforms: named.platforms };
+                self.libraries.entry(identifier(&product_name_of(target))).or_default().push(library);
             }
             in_project.insert(own, named);
+        }
+    }
+
+    fn add_external_libraries(&mut self) {
+        let mut used: BTreeMap<&str, PlatformSet> = BTreeMap::new();
+        for target in self.dumps.projects.iter().flat_map(|project| project.json["targets"].items()) {
+            for dependency in target["dependencies"].items() {
+                let ("external", values) = dependency.case() else { continue };
+                let mut platforms = platforms_of(target);
+                let filters = &values["condition"]["platformFilters"];
+                if !filters.items().is_empty() {
+                    let allowed = platforms_in(filters);
+                    platforms = platforms.iter().filter(|it| allowed.contains(&it.name())).collect();
+                }
+                let known = used.entry(values["name"].text()).or_default();
+                *known = *known | platforms;
+            }
+        }
+        for (name, platforms) in used {
+            let library = Library { key: "external", name: name.to_owned(), platforms };
+            self.libraries.entry(identifier(name)).or_default().push(library);
         }
     }
 
@@ -163,7 +194,7 @@ impl<'a> Index<'a> {
         self.targets.get(project)?.get(name)
     }
 
-    pub fn libraries_called(&self, module: &str) -> &[Named] {
+    pub fn libraries_called(&self, module: &str) -> &[Library] {
         self.libraries.get(module).map_or(&[], Vec::as_slice)
     }
 

@@ -35,6 +35,8 @@ use crate::scan::Scan;
 pub enum Purpose {
     /// For this run only.
     Load,
+    /// For this run, with only the dependencies that the manifests declare.
+    Lint,
     /// To be kept, so a glob stays though it matches nothing today.
     Import,
 }
@@ -77,7 +79,7 @@ pub fn translate(
             all.push(translated);
         }
     }
-    undeclared::build_them_first(&mut all, &imports, &index, diagnostics);
+    undeclared::add_dependencies(&mut all, &imports, &index, diagnostics);
     all
 }
 

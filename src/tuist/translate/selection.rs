@@ -187,7 +187,8 @@ impl Translator<'_> {
             return None;
         };
         if !pattern.is_literal() {
-            if list == List::Sources && !self.exists(pattern.base()) && self.index.purpose == Purpose::Load {
+            if list == List::Sources && !self.exists(pattern.base()) && self.index.purpose != Purpose::Import
+            {
                 self.left_out(format_args!("the folder of '{glob}' does not exist"));
             }
             let found = self.scan.glob(&pattern).map_err(|error| self.report(error.diagnostic(None))).ok()?;

@@ -1,30 +1,36 @@
 //! Modules that a target imports without depending on them.
 //!
-//! Under Tuist such an import builds as long as Xcode happens to finish the module first. With packages from the
-//! cache the order is another, so the importer is made to wait for it. What is linked stays as it is.
+//! Under Tuist such an import builds as long as Xcode happens to finish the module first. A cached module is not
+//! among the products at all, so the importer gets a dependency on it. What is linked stays as it is.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use toml::{Table, Value};
 
+use super::index::{Index, Library};
 use super::keys::Keys;
-use super::{Translated, Translator};
+use super::{Purpose, Translated, Translator};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::FilePath;
 use crate::base::saved_environment;
 use crate::graph::{Link, PlatformSet};
 use crate::lint;
-use crate::tuist::translate::index::{Index, Named};
 
 /// By forge's name for a target: the modules of the workspace's libraries that it imports.
 pub type Imports = BTreeMap<String, BTreeSet<String>>;
 
-/// By forge's name for a target: the targets that are built before it.
-type Needs = BTreeMap<String, Vec<String>>;
+/// The key and the name of a dependency, such as `("external", "Yams")`.
+type Needed = (&'static str, String);
+
+/// By forge's name for a target: its dependencies.
+type Needs = BTreeMap<String, Vec<Needed>>;
 
 impl Translator<'_> {
     /// Adds what these sources import to the imports of the target at hand.
     pub(super) fn read_imports<'p>(&mut self, sources: impl IntoIterator<Item = &'p FilePath>) {
+        if self.index.purpose == Purpose::Lint {
+            return;
+        }
         let Some(importer) = self.index.target(&self.dump.folder, self.subject) else { return };
         for path in sources.into_iter().filter(|path| path.extension() == "swift") {
             // `absolute` has the file watched. The guard watches the sources of binaries, and needs no others.
@@ -43,8 +49,8 @@ impl Translator<'_> {
     }
 }
 
-/// Gives each importer a `build-only` dependency on the libraries that nothing builds before it.
-pub fn build_them_first(
+/// Gives each importer a dependency with `link = "none"` on the libraries that it does not reach.
+pub fn add_dependencies(
     projects: &mut [Translated],
     imports: &Imports,
     index: &Index,
@@ -60,61 +66,65 @@ pub fn build_them_first(
     for (_, importer) in index.all_targets() {
         let name = importer.name.as_str();
         let (Some(modules), Some(keys)) = (imports.get(name), targets.get_mut(name)) else { continue };
-        let mut built_first = reached(&needs, name);
+        let itself = ("target", name.to_owned());
+        let mut available = reached(&needs, &itself);
         for module in modules {
             let Some(library) = only_library(index, module, importer.platforms) else { continue };
-            if built_first.contains(&library.name) {
+            let needed = (library.key, library.name.clone());
+            if available.contains(&needed) {
                 continue;
             }
-            let below = reached(&needs, &library.name);
+            let below = reached(&needs, &needed);
             // It would be a cycle, so the import means another module of that name.
-            if below.contains(name) {
+            if below.contains(&itself) {
                 continue;
             }
-            built_first.extend(below);
-            needs.entry(name.to_owned()).or_default().push(library.name.clone());
+            available.extend(below);
+            needs.entry(name.to_owned()).or_default().push(needed);
             if let Value::Array(list) = keys.entry("dependencies").or_insert(Value::Array(Vec::new())) {
-                list.push(dependency(importer, library).into());
+                list.push(dependency(library, importer.platforms).into());
             }
             diagnostics.push(Diagnostic::note(format!(
-                "'{name}' imports '{module}' without depending on it, so it waits for it to be built"
+                "'{name}' imports '{module}' without depending on it, so it gets a dependency that links nothing"
             )));
         }
     }
 }
 
 /// The library that an import is sure to mean.
-fn only_library<'i>(index: &'i Index, module: &str, platforms: PlatformSet) -> Option<&'i Named> {
+fn only_library<'i>(index: &'i Index, module: &str, platforms: PlatformSet) -> Option<&'i Library> {
     let mut fitting =
         index.libraries_called(module).iter().filter(|it| !(it.platforms & platforms).is_empty());
     let first = fitting.next()?;
     fitting.next().is_none().then_some(first)
 }
 
-fn dependency(importer: &Named, library: &Named) -> Keys {
-    let keys = Keys::of("target", library.name.as_str()).with("link", Link::BuildOnly.name());
-    if library.platforms.covers(importer.platforms) {
+fn dependency(library: &Library, platforms: PlatformSet) -> Keys {
+    let keys = Keys::of(library.key, library.name.as_str()).with("link", Link::None.name());
+    if library.platforms.covers(platforms) {
         return keys;
     }
-    keys.list("platforms", (importer.platforms & library.platforms).iter().map(|it| it.name()))
+    keys.list("platforms", (platforms & library.platforms).iter().map(|it| it.name()))
 }
 
-fn needed_by(target: &Table) -> Vec<String> {
-    let mut names = Vec::new();
+fn needed_by(target: &Table) -> Vec<Needed> {
+    let mut all = Vec::new();
     for entry in target.get("dependencies").and_then(Value::as_array).into_iter().flatten() {
-        names.extend(entry.get("target").unwrap_or(entry).as_str().map(str::to_owned));
+        all.extend(entry.as_str().map(|name| ("target", name.to_owned())));
+        for key in ["target", "external"] {
+            all.extend(entry.get(key).and_then(Value::as_str).map(|name| (key, name.to_owned())));
+        }
     }
-    names
+    all
 }
 
-/// The target, and all that is built before it.
-fn reached(needs: &Needs, start: &str) -> BTreeSet<String> {
+/// `start`, and all that it depends on. Only SwiftPM knows what lies below an external product.
+fn reached(needs: &Needs, start: &Needed) -> BTreeSet<Needed> {
     let mut found = BTreeSet::new();
     let mut pending = vec![start];
-    while let Some(name) = pending.pop() {
-        if !found.contains(name) {
-            found.insert(name.to_owned());
-            pending.extend(needs.get(name).into_iter().flatten().map(String::as_str));
+    while let Some(needed @ (key, name)) = pending.pop() {
+        if found.insert(needed.clone()) && *key == "target" {
+            pending.extend(needs.get(name).into_iter().flatten());
         }
     }
     found

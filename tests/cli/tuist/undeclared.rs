@@ -37,9 +37,33 @@ fn the_module_is_built_first_but_is_neither_linked_nor_taken_for_declared() {
 
         sandbox.with_tuist(&["import"]).succeeds().says("'Net' imports 'Util' without depending on it");
         sandbox.with_tuist(&["generate", "--check"]).succeeds();
-        sandbox.with_tuist(&["lint", "--fix"]).succeeds();
-        assert_eq!(sandbox.translated().files("Net", "Frameworks"), ["Model.framework", "Util.framework"]);
     }
+}
+
+#[test]
+fn a_cached_module_can_be_found() {
+    let sandbox = with_source("import Util\n", json!({}));
+    sandbox.translated();
+    sandbox.store_stub("Util", "Util.framework", true);
+    let summary = sandbox.with_tuist(&["generate", "Net", "--json"]).succeeds().json();
+    assert!(summary["binaries"].to_string().contains("Util"), "{summary}");
+    let project = Project::read(&sandbox, "W");
+    assert!(!project.setting("Net", "FRAMEWORK_SEARCH_PATHS").is_empty());
+}
+
+#[test]
+fn an_external_product_is_added_for_the_platforms_on_which_it_is_used() {
+    let sandbox = checkout(&["App/a.swift", "Tuist/Package.swift"]);
+    sandbox.write("Kit/a.swift", "import Foundation\nimport Yams\n");
+    let needs = json!({ "dependencies": [on_target("Kit"), { "external": { "name": "Yams" } }] });
+    let kit = target("Kit", "framework", json!({ "destinations": ["iPhone", "mac"] }));
+    sandbox.manifest("Project.swift", &project("W", &[target("App", "app", needs), kit], json!({})));
+    let manifest: toml::Table =
+        sandbox.with_tuist(&["import", "--stdout"]).succeeds().stdout.parse().unwrap();
+    assert_eq!(
+        json!(manifest["targets"]["Kit"]["dependencies"]),
+        json!([{ "external": "Yams", "link": "none", "platforms": ["ios"] }])
+    );
 }
 
 #[test]
