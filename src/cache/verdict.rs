@@ -301,6 +301,29 @@ impl Verdicts {
                 self.hold_back(id, Reason::Owner(owner));
             }
         }
+        self.prune_idle_plugins(graph);
+    }
+
+    /// A target's plugins are in the workspace only while Xcode builds that target or its bundle.
+    fn prune_idle_plugins(&mut self, graph: &Graph) {
+        let is_undecided = |id: &NodeId| {
+            graph.runs_plugins(*id)
+                && matches!(self.0[*id], Verdict::Source(Reason::NotCacheable) | Verdict::Pruned)
+        };
+        let runners: Vec<NodeId> = graph.ids().filter(is_undecided).collect();
+        if runners.is_empty() {
+            return;
+        }
+        let mut needed = NodeSet::empty(graph);
+        for id in graph.ids() {
+            if matches!(self.0[id], Verdict::Candidate | Verdict::Remote | Verdict::Source(_)) {
+                needed.extend(graph[id].dependencies.iter().map(|edge| edge.to));
+            }
+        }
+        for id in runners {
+            self.0[id] =
+                if needed.contains(id) { Verdict::Source(Reason::NotCacheable) } else { Verdict::Pruned };
+        }
     }
 
     /// Whether this is a target's resource bundle that Xcode has to build whatever the cache holds. The

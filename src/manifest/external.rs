@@ -45,6 +45,8 @@ table! {
         settings: SettingsSpec,
         /// Build settings by the name of a package's target.
         target_settings: Named<SettingsSpec>,
+        /// For a package's target: the packages' targets that it imports and its Package.swift leaves out.
+        target_dependencies: Named<Vec<Text>>,
         /// The remote packages whose build plugins may run, by identity.
         allow_plugins: Vec<Text>,
         /// Whether the test targets of local packages are in the workspace. By default they are.

@@ -130,7 +130,7 @@ impl<'g> Trial<'g> {
         suppliers.into_iter().flat_map(|package| self.inventory.resolved_with(package)).collect()
     }
 
-    fn is_plugin(&self, product: &str) -> bool {
+    pub fn is_plugin(&self, product: &str) -> bool {
         let kind = &self.graph[self.products[product]].kind;
         matches!(kind, NodeKind::Package(product) if product.kind == PackageProductKind::Plugin)
     }

@@ -31,6 +31,8 @@ pub struct Division<'g> {
     /// The products that forge builds, each with its spelling in `{ external = … }`.
     pub products: BTreeMap<String, String>,
     pub plugins: BTreeSet<String>,
+    /// `[external.target-dependencies]`.
+    pub undeclared: BTreeMap<String, Vec<String>>,
     /// Whether there is something to cache that the profile `only-external` leaves out.
     pub has_own_modules: bool,
 }
@@ -139,6 +141,10 @@ fn external_tables(division: &Division) -> String {
     }
     let packages = division.external.iter().map(|package| (&package.name, declaration(&package.source)));
     external["packages"] = Table::from_iter(packages).into();
+    if !division.undeclared.is_empty() {
+        let lists = division.undeclared.iter().map(|(name, imported)| (name, Array::from_iter(imported)));
+        external["target-dependencies"] = Table::from_iter(lists).into();
+    }
     DocumentMut::from(Table::from_iter([("external", external)])).to_string()
 }
 

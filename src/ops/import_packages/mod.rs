@@ -6,6 +6,8 @@ mod division;
 mod manifests;
 mod pins;
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use anyhow::{Result, anyhow};
 use camino::{Utf8Path, Utf8PathBuf};
 
@@ -17,11 +19,11 @@ use crate::base::diagnostic::{Diagnostics, SourceFile, count, short_list};
 use crate::base::log::OrLog;
 use crate::base::path::FilePath;
 use crate::base::{pins as resolved, state};
-use crate::graph::{Graph, NodeKind, XcodePackage, XcodePackageSource};
-use crate::load;
+use crate::graph::{Edge, Graph, NodeKind, XcodePackage, XcodePackageSource};
 use crate::manifest::{self, FILE_NAME};
 use crate::scan::Scan;
 use crate::swiftpm::install::{Inventory, identity};
+use crate::{lint, load};
 
 /// Rewrites the manifests of the workspace at `root`, which came from `source`, a path from there. Adds to
 /// `notes` what stays with Xcode, and why. If the packages cannot be resolved, all of them stay.
@@ -119,6 +121,7 @@ impl Step<'_> {
             let allowed = trial.division.plugins.len();
             trial.division.plugins.extend(loaded.plugins.not_allowed);
             if !trial.learn(&loaded.graph, &found)? && trial.division.plugins.len() == allowed {
+                trial.division.undeclared = undeclared_imports(loaded.graph, &inventory);
                 break;
             }
         }
@@ -126,6 +129,8 @@ impl Step<'_> {
         notes.extend(
             reasons.map(|(product, why)| format!("the package product '{product}' stays with Xcode: {why}")),
         );
+        let mut plugins: Vec<String> = trial.division.products.keys().cloned().collect();
+        plugins.retain(|product| trial.is_plugin(product));
         let (division, resolved_by_xcode) = trial.finish();
         if division.products.is_empty() {
             return Ok(false);
@@ -160,6 +165,19 @@ impl Step<'_> {
                  if you do not trust them, take it out of `allow-plugins` in [external] before you generate"
             )
         }));
+        notes.extend(plugins.iter().map(|product| {
+            format!(
+                "the plugin '{product}' now sees your targets as those of a package; if it needs its \
+                 XcodeBuildToolPlugin code, leave it to Xcode with `{{ package = \"{product}\", kind = \"plugin\" }}`"
+            )
+        }));
+        notes.extend(division.undeclared.iter().map(|(target, imported)| {
+            format!(
+                "the package target '{target}' imports {} and does not declare that; \
+                 [external.target-dependencies] makes up for it until its Package.swift is mended",
+                short_list(imported)
+            )
+        }));
         let products = count(division.products.len(), "package product");
         self.reporter.step("Converted", &format!("{products} to targets that forge builds and caches"));
         Ok(true)
@@ -177,11 +195,27 @@ impl Step<'_> {
     }
 }
 
+/// What local packages' targets import from other package targets without depending on them. That works
+/// in Xcode as long as the other happens to be built first, but no hash would cover it.
+fn undeclared_imports(mut graph: Graph, inventory: &Inventory) -> BTreeMap<String, Vec<String>> {
+    let mut found: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for missing in lint::check(&graph, None).missing {
+        let (importer, provider) = (missing.importer, missing.provider);
+        let is_between_packages =
+            graph.is_from_package(importer) && inventory.owner(&graph, provider).is_some();
+        if is_between_packages && !graph.reachable([provider]).contains(importer) {
+            graph[importer].dependencies.push(Edge::to(provider));
+            found.entry(graph[importer].name.clone()).or_default().push(graph[provider].name.clone());
+        }
+    }
+    found
+}
+
 /// In Xcode, a local package takes the place of a remote one of its identity.
 fn without_overridden(graph: &Graph) -> Vec<&XcodePackage> {
     let (local, remote): (Vec<_>, Vec<_>) =
         graph.packages.iter().partition(|package| matches!(package.source, XcodePackageSource::Local(_)));
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     let mut packages: Vec<_> =
         local.into_iter().chain(remote).filter(|it| seen.insert(identity(it, &graph.root))).collect();
     packages.sort_by_key(|package| &package.name);

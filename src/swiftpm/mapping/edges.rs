@@ -6,7 +6,9 @@ use super::catalog::{Catalog, Key};
 use super::places::Places;
 use super::settings::is_link;
 use super::usage::{Usage, Use};
-use crate::graph::{Binary, BinaryForm, Edge, Graph, Linkage, Node, NodeId, NodeKind, PlatformSet};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
+use crate::graph::{Binary, BinaryForm, Edge, Graph, Linkage, Node, NodeId, NodeKind, PlatformSet, Target};
+use crate::manifest::ExternalSpec;
 use crate::swiftpm::manifest::TargetKind;
 
 pub fn add(
@@ -34,6 +36,38 @@ pub fn add(
         if let (Some(name), false, Some(target)) = (architecture, used.reach.direct, graph[from].target_mut())
         {
             target.settings.base.entry("ARCHS".into()).or_insert_with(|| name.into());
+        }
+    }
+}
+
+/// `[external.target-dependencies]`. Like the import that it stands for, such an edge holds only on the
+/// platforms for which something else has the dependency built.
+pub fn add_undeclared(
+    graph: &mut Graph,
+    spec: &ExternalSpec,
+    nodes: &BTreeMap<Key, NodeId>,
+    diagnostics: &mut Diagnostics,
+) {
+    let by_name: BTreeMap<String, NodeId> = nodes.values().map(|&id| (graph[id].name.clone(), id)).collect();
+    let mut find = |name: &str, at: &Location| {
+        let found = by_name.get(name).copied();
+        if found.is_none() {
+            let warning = Diagnostic::warning(format!("the workspace uses no package target named '{name}'"));
+            diagnostics
+                .push(warning.at(at).help("remove it").suggest(name, by_name.keys().map(String::as_str)));
+        }
+        found
+    };
+    for (name, listed) in &spec.target_dependencies {
+        let Some(from) = find(name, &listed.at) else { continue };
+        let Some(own) = graph[from].target().map(Target::platform_set) else { continue };
+        for dependency in &listed.value {
+            let Some(to) = find(&dependency.value, &dependency.at) else { continue };
+            let offered = graph[to].target().map_or(PlatformSet::ALL, Target::platform_set);
+            let platforms = if offered.covers(own) { PlatformSet::ALL } else { offered & own };
+            if !platforms.is_empty() {
+                connect(graph, from, Edge { platforms, origin: Some(dependency.at.clone()), ..Edge::to(to) });
+            }
         }
     }
 }

@@ -69,6 +69,9 @@ pub fn add(
     let added = nodes::add(graph, &catalog, spec, &usage, &places, drafts);
 
     edges::add(graph, &catalog, &usage, &places, &added.nodes);
+    if let Some(spec) = spec {
+        edges::add_undeclared(graph, spec, &added.nodes, diagnostics);
+    }
     for (request, demand) in requests.iter().zip(&demands) {
         let &&Request { consumer, platforms, link, ref product } = request;
         for &to in catalog.targets_of(demand.referent).iter().filter_map(|key| added.nodes.get(key)) {

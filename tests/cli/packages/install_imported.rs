@@ -66,6 +66,39 @@ fn an_executable_of_a_local_package_needs_no_product() {
 }
 
 #[test]
+fn a_plugin_of_the_projects_own_targets_is_listed() {
+    let sandbox = project();
+    let mut near = dump("Near", "/ci");
+    near["products"] = json!([{ "name": "Near", "targets": ["Near"], "type": { "plugin": null } }]);
+    near["targets"] =
+        json!([{ "name": "Near", "type": "plugin", "pluginCapability": { "buildTool": null } }]);
+    sandbox.write("Kits/Near/dump.json", near.to_string());
+    sandbox.edit(
+        "project.yml",
+        ", { package: Near }]",
+        "]\n    buildToolPlugins: [{ plugin: Near, package: Near }]",
+    );
+    import(&sandbox, &[]).says("the plugin 'Near' now sees your targets as those of a package");
+}
+
+#[test]
+fn what_a_local_package_imports_without_declaring_it_becomes_a_dependency() {
+    let sandbox = project();
+    sandbox.write("Kits/Near/Sources/Near/Near.swift", "import Far\nimport Foundation\n");
+    import(&sandbox, &[]).says("the package target 'Near' imports Far and does not declare that");
+    let manifest = sandbox.read("forge.toml");
+    assert!(manifest.ends_with("[external.target-dependencies]\nNear = [\"Far\"]\n"), "{manifest}");
+    let before = hashes(&sandbox);
+    sandbox.append("forge.toml", "[external.target-settings.Far]\nSWIFT_VERSION = '6'\n");
+    assert_eq!(changed(&sandbox, &before), ["Far", "Near"]);
+
+    sandbox.edit("forge.toml", "[\"Far\"]", "['Fra']");
+    generate(&sandbox).succeeds().says("the workspace uses no package target named 'Fra'");
+    sandbox.edit("forge.toml", "['Fra']", "['Far']\nFar = ['Near']");
+    generate(&sandbox).fails().says("forge.toml:");
+}
+
+#[test]
 fn a_pin_that_could_not_be_kept_is_listed() {
     let sandbox = project();
     sandbox.write(OLD_PINS, pins("0000"));

@@ -142,6 +142,36 @@ fn what_a_plugin_reads_and_runs_is_hashed_and_what_it_writes_is_not() {
 }
 
 #[test]
+fn the_plugins_of_a_binary_leave_the_workspace() {
+    let sandbox = with_plugin(false);
+    // The answer has no resources, so Kit has no bundle.
+    let configuration = json!({ "executable": "/bin/true", "arguments": [], "environment": {} });
+    let command = json!({ "configuration": configuration, "inputFiles": [], "outputFiles": [] });
+    answer(&sandbox, &[json!({ "defineBuildCommand": command })]);
+    forge(&sandbox, &["generate", "--no-open"]).succeeds();
+    sandbox.store_stub("Kit", "Kit.framework", false);
+    let project = "Derived/Packages/BuildPlugins/BuildPlugins.xcodeproj/project.pbxproj";
+    assert_eq!(sandbox.generated(&["--cache-profile", "all-possible"], "binaries"), "Kit");
+    assert!(!sandbox.exists(project));
+    sandbox.generated(&["Kit"], "binaries");
+    assert!(sandbox.exists(project));
+}
+
+#[test]
+fn a_plugin_is_told_whether_a_target_of_the_users_is_a_program() {
+    let sandbox = with_plugin(true);
+    answer(&sandbox, &[]);
+    sandbox.append("forge.toml", "[external]\nallow-plugins = ['far']\n");
+    let manifest = sandbox.read("forge.toml").replace("Kit", "Gen");
+    for (product, kind) in [("app", "executable"), ("framework", "generic")] {
+        sandbox.write("forge.toml", manifest.replace("\"app\"", &format!("'{product}'")));
+        forge(&sandbox, &["generate", "--no-open"]).succeeds();
+        let request = std::fs::read(sandbox.path("../bin/request")).unwrap();
+        assert!(String::from_utf8_lossy(&request).contains(&format!(r#""kind":"{kind}""#)), "{product}");
+    }
+}
+
+#[test]
 fn a_remote_plugin_runs_only_once_it_is_allowed() {
     let sandbox = with_plugin(true);
     forge(&sandbox, &["generate", "--no-open"]).succeeds().says("add \"far\" to `allow-plugins`");

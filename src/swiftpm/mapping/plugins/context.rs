@@ -75,9 +75,15 @@ impl<'a> Writer<'a> {
             true => files::unhandled(self.drafter.scan, &subject.folder, &[], target)?,
             false => Vec::new(),
         };
+        // Generators go by this to tell whether `Bundle.module` or the main bundle has the resources.
+        let kind = match target.product {
+            product if product.is_test() => "test",
+            product if product.is_static() || product.is_dynamic() => "generic",
+            _ => "executable",
+        };
         let info = json!({ "swiftSourceModuleInfo": {
             "moduleName": graph.module_name(id),
-            "kind": if target.product.is_test() { "test" } else { "generic" },
+            "kind": kind,
             "sourceFiles": self.files(target, &others),
             "compilationConditions": [], "linkedLibraries": [], "linkedFrameworks": [],
         } });

@@ -153,7 +153,7 @@ impl Applier<'_> {
         let invocations = plugins.iter().map(|&plugin| self.invocation(graph, name, plugin, &mut used));
         let invocations = invocations.collect::<Result<Vec<_>, _>>()?;
 
-        let mut state = format!("{:?}\n", used.pins);
+        let mut state = format!("{:?} {:?}\n", used.pins, graph[id].product().map(Product::name));
         for plugin in &invocations {
             state += &format!("{} {:?}\n", plugin.work_folder, plugin.tools);
         }
