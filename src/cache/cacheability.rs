@@ -6,8 +6,7 @@ use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::base::sorted;
 use crate::graph::{
-    CopyFiles, Destination, Evaluator, Graph, NodeId, PackageState, Place, PlatformSet, Product, Resource,
-    Target, Value,
+    CopyFiles, Evaluator, Graph, NodeId, PackageState, Place, PlatformSet, Product, Resource, Target, Value,
 };
 
 /// Resources that come out the same whichever platform Xcode builds them for.
@@ -117,8 +116,9 @@ pub fn may_hold_more_than_swift(state: &PackageState) -> bool {
 
 /// Whether a phase puts files where others find them, and where no entry would.
 pub fn writes_outside(graph: &Graph, id: NodeId, target: &Target) -> bool {
+    let is_set = |name: &str| graph.settings_in_each(id).any(|settings| settings.is_set(name));
     let copies_out = |phase: &CopyFiles| {
-        matches!(phase.destination, Destination::Absolute | Destination::Products)
+        phase.destination.may_leave(&phase.subpath, target.product, &is_set)
             && !phase.install_only
             && !(phase.files.is_empty() && phase.products.is_empty())
     };

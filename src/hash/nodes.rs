@@ -80,6 +80,7 @@ pub fn project(context: &HashContext, project: &Project) -> Block {
         settings,
         xcode_defaults,
         default_configuration: _,
+        implicit_dependencies: _,
         default_settings,
         development_region,
         known_regions,

@@ -43,6 +43,8 @@ pub struct Imported {
     pub manifest: String,
     /// The members' manifests, by folder.
     pub members: Vec<(FilePath, String)>,
+    /// The project's `Package.resolved`, and where the workspace needs a copy of it.
+    pub pins: Option<(FilePath, FilePath)>,
     pub targets: usize,
     /// What could not be converted, or will behave differently.
     pub notes: Vec<String>,
@@ -104,7 +106,9 @@ pub fn import(
         tracing::debug!("round {round} of the import calls for {next:?}");
         (repairs, round) = (next, round + 1);
     };
+    note_absent_xcconfigs(&members, &mut notes);
     Ok(Imported {
+        pins: pins_to_copy(&workspace, &scan),
         manifest: manifests.remove(0).1,
         members: manifests,
         targets: workspace.projects.iter().map(|project| project.targets.len()).sum(),
@@ -133,13 +137,27 @@ fn read(source: &Source, scan: &Scan, notes: &mut Notes) -> Result<Workspace, Di
     if workspace.projects.is_empty() {
         return Err(tidy::nothing_to_import(&source.name, notes));
     }
-    let name = &workspace.name;
-    let old = format!("{name}.xcodeproj/project.xcworkspace/xcshareddata/swiftpm/Package.resolved");
-    let new = format!("{name}.xcworkspace/xcshareddata/swiftpm/Package.resolved");
-    if exists(&old) && !exists(&new) {
-        notes.project(format!("to keep the packages' versions, copy {old} to {new}"));
-    }
     Ok(workspace)
+}
+
+/// Xcode reads the pins of what it opens, which from now on is the workspace.
+fn pins_to_copy(workspace: &Workspace, scan: &Scan) -> Option<(FilePath, FilePath)> {
+    const PINS: &str = "xcshareddata/swiftpm/Package.resolved";
+    let name = &workspace.name;
+    let old = FilePath::new(&format!("{name}.xcodeproj/project.xcworkspace/{PINS}"));
+    let new = FilePath::new(&format!("{name}.xcworkspace/{PINS}"));
+    let has_packages = workspace.projects.iter().any(|project| !project.packages.is_empty());
+    (has_packages && scan.find(&old).is_ok() && scan.find(&new).is_err()).then_some((old, new))
+}
+
+/// What CocoaPods writes is known, and `generate` says how to get it.
+fn note_absent_xcconfigs(members: &[Member], notes: &mut Notes) {
+    for member in members {
+        let absent = member.xcconfigs.absent().into_iter().filter(|path| !path.as_str().starts_with("Pods/"));
+        for path in absent.map(|path| member.project.folder.join(path.as_str())) {
+            notes.project(format!("{path} is not on disk, so what it sets was not compared; if you can, make it and import again"));
+        }
+    }
 }
 
 /// Makes the description one that a manifest can hold, and lists what that takes away.

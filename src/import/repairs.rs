@@ -7,6 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Repairs {
     /// These get `exact-dependencies`.
     pub exact: BTreeSet<String>,
+    /// These get `install-headers`.
+    pub installing_headers: BTreeSet<String>,
+    /// These get `resource-bundle = false`.
+    pub without_bundle: BTreeSet<String>,
     /// These dependencies get `embed`.
     pub embedded: BTreeSet<(String, String)>,
     pub phase_order: BTreeMap<String, Vec<String>>,

@@ -18,7 +18,8 @@ use crate::scan::Scan;
 pub struct Xcconfigs {
     pub scan: Scan,
     known: RefCell<BTreeMap<FilePath, Result<Arc<XcConfig>, Diagnostic>>>,
-    absent: RefCell<BTreeSet<FilePath>>,
+    /// For each xcconfig: itself, or the files that it includes, if they are not on disk.
+    absent: RefCell<BTreeMap<FilePath, BTreeSet<FilePath>>>,
 }
 
 impl Xcconfigs {
@@ -28,13 +29,20 @@ impl Xcconfigs {
 
     /// The files and includes that were not on disk.
     pub fn absent(&self) -> BTreeSet<FilePath> {
-        self.absent.borrow().clone()
+        self.absent.borrow().values().flatten().cloned().collect()
+    }
+
+    /// Whether the level may get settings from a file that is not on disk, or need not be.
+    pub fn is_incomplete(&self, level: &Level) -> bool {
+        let Some(file) = self.of(level) else { return false };
+        self.absent.borrow().contains_key(&file.path)
+            || file.texts.iter().any(|(_, text)| text.contains("#include?"))
     }
 
     pub fn read(&self, path: &FilePath) -> Result<Arc<XcConfig>, Diagnostic> {
         let mut known = self.known.borrow_mut();
-        let may_be_missing = |path: &FilePath| {
-            self.absent.borrow_mut().insert(path.clone());
+        let may_be_missing = |missing: &FilePath| {
+            self.absent.borrow_mut().entry(path.clone()).or_default().insert(missing.clone());
             true
         };
         let read = || read_xcconfig(&self.scan, &FilePath::root(), path, &may_be_missing);

@@ -11,6 +11,9 @@ use crate::graph::{
     self, BinaryForm, Edge, Graph, Link, Linking, NodeId, NodeKind, PackageProductKind, PlatformSet,
 };
 
+/// An entry that would make its line longer than this starts another.
+const WIDTH: usize = 120;
+
 /// The new text of one manifest.
 pub struct Edit {
     pub path: FilePath,
@@ -114,7 +117,12 @@ fn harmless_edge(
     let offered = graph[provider].target().map_or(PlatformSet::ALL, graph::Target::platform_set);
     let platforms = if offered.covers(own) { PlatformSet::ALL } else { offered & own };
     let is_linked_below = graph.reachable([importer]).contains(provider);
+    let is_package = matches!(graph[provider].kind, NodeKind::Package(_));
     for link in [Link::Required, Link::None] {
+        // A second link would change how Xcode builds the package.
+        if link == Link::Required && is_package && is_linked_below {
+            continue;
+        }
         if link == Link::None && !is_linked_below {
             break;
         }
@@ -176,6 +184,10 @@ fn dependencies_of<'d>(document: &'d mut DocumentMut, target: &str) -> Option<&'
 fn append(list: &mut Array, mut entry: Value) {
     let text_of =
         |raw: Option<&toml_edit::RawString>| raw.and_then(|raw| raw.as_str()).unwrap_or_default().to_owned();
+    let text = list.to_string();
+    let last_line =
+        text.rsplit_once('\n').map_or("dependencies =".len() + text.len(), |(_, line)| line.len());
+    let fits = last_line + ", ".len() + entry.to_string().len() <= WIDTH;
     let mut closing = text_of(Some(list.trailing()));
     let mut indent = "  ".to_owned();
     if let Some(last) = list.iter_mut().last() {
@@ -189,7 +201,11 @@ fn append(list: &mut Array, mut entry: Value) {
         entry.decor_mut().set_prefix(format!("{comments}\n{indent}"));
         closing = format!("\n{before_bracket}");
     } else {
-        entry.decor_mut().set_prefix(if list.is_empty() { "" } else { " " });
+        entry.decor_mut().set_prefix(match (list.is_empty(), fits) {
+            (true, _) => String::new(),
+            (false, true) => " ".to_owned(),
+            (false, false) => format!("\n{indent}"),
+        });
     }
     entry.decor_mut().set_suffix("");
     list.push_formatted(entry);

@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 
 use super::files::Files;
 use crate::base::diagnostic::{Diagnostic, Located, Severity};
+use crate::base::path::FilePath;
 use crate::graph::{
-    BinaryForm, ExternalTool, Graph, NodeId, NodeKind, Overrides, Platform, PlatformSet, Product, Target, Use,
+    BinaryForm, ExternalTool, Graph, NodeId, NodeKind, Overrides, Platform, PlatformSet, Product, Target,
+    Use, in_build_folder,
 };
 use crate::manifest::{ExternalToolSpec, TargetSpec, Text};
 use crate::scan;
@@ -41,6 +43,8 @@ pub fn lower(spec: &TargetSpec, target: &Target, files: &mut Files) -> Overrides
         phase_order: phase_order(&spec.phase_order, target, files),
         xcode_defaults: setting_names(&spec.xcode_defaults, files),
         exact: spec.exact_dependencies.unwrap_or(false),
+        installs_headers: spec.install_headers == Some(true) && !target.product.is_framework(),
+        keeps_resources: spec.resource_bundle == Some(false) && target.product.needs_resource_bundle(),
         ..Overrides::default()
     }
 }
@@ -76,7 +80,8 @@ pub fn setting_names(names: &[Text], files: &mut Files) -> BTreeSet<String> {
     names.iter().map(|name| name.value.clone()).collect()
 }
 
-/// The node's name and kind for `built`, or for a binary that may be missing and cannot be read.
+/// The node's name and kind for `built`, for a binary whose path starts with a build setting, or for one
+/// that may be missing and cannot be read.
 pub fn unmanaged(graph: &Graph, key: &str, text: &Text, files: &mut Files) -> Option<(String, NodeKind)> {
     if key == "built" {
         if text.value.is_empty() || text.value.contains('/') {
@@ -84,6 +89,13 @@ pub fn unmanaged(graph: &Graph, key: &str, text: &Text, files: &mut Files) -> Op
             files.report(error.at(&text.at).help("write it like \"Kit.framework\" or \"libPods-App.a\""));
         }
         return Some((text.value.clone(), NodeKind::Unmanaged(None)));
+    }
+    let typed = FilePath::root().child(&text.value);
+    let is_in_checkout = |setting| matches!(setting, "SRCROOT" | "SOURCE_ROOT" | "PROJECT_DIR");
+    if in_build_folder(&typed).is_some_and(|(setting, _)| !is_in_checkout(setting))
+        && BinaryForm::of_file(&typed).is_some_and(|form| form.name() == key)
+    {
+        return Some((typed.name().to_owned(), NodeKind::Unmanaged(Some(typed))));
     }
     let path = matches!(key, "xcframework" | "framework" | "library").then(|| files.path(text))?;
     let form = BinaryForm::of_file(&path).filter(|form| form.name() == key && graph.may_be_missing(&path))?;

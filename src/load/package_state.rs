@@ -100,10 +100,35 @@ fn manifests_in(scan: &Scan, folder: &FilePath) -> Result<String, Diagnostic> {
         if path.name() == "Package.swift"
             || (path.name().starts_with("Package@swift") && path.extension() == "swift")
         {
-            all += &text::read(&path.absolute(scan.root()), path.as_str())?.text;
+            all += &without_comments(&text::read(&path.absolute(scan.root()), path.as_str())?.text);
         }
     }
     Ok(all)
+}
+
+/// Code must never be taken for a comment, so from the first literal that is not plain all text stays.
+fn without_comments(swift: &str) -> String {
+    let (mut code, mut rest) = (String::new(), swift);
+    let (mut is_in_string, mut depth) = (false, 0);
+    while let Some(next) = rest.chars().next() {
+        let mut length = next.len_utf8();
+        if !is_in_string && rest.starts_with("/*") {
+            (depth, length) = (depth + 1, 2);
+        } else if depth > 0 {
+            if rest.starts_with("*/") {
+                (depth, length) = (depth - 1, 2);
+            }
+        } else if ["\\", "\"\"\"", "#\"", "#/"].iter().any(|start| rest.starts_with(start)) {
+            break;
+        } else if !is_in_string && rest.starts_with("//") {
+            length = rest.find(['\n', '\r']).unwrap_or(rest.len());
+        } else {
+            is_in_string ^= next == '"';
+            code.push(next);
+        }
+        rest = &rest[length..];
+    }
+    code + rest
 }
 
 /// What follows each `label` in a manifest: a string, or `None` for anything that has to be computed.
@@ -120,4 +145,17 @@ fn holder_of(mut path: FilePath, folders: &BTreeMap<FilePath, usize>) -> Option<
         path = path.parent();
     }
     folders.get(&path).copied()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::without_comments;
+
+    #[test]
+    fn only_what_is_surely_a_comment_is_taken_out() {
+        assert_eq!(without_comments("a // path: \"x\nb /* c /* é */ url: */d"), "a \nb d");
+        for kept in [r#"url: "https://a/*", path: p"#, r#""\("//")", path: p"#, r##"#""//"#, path: p"##] {
+            assert_eq!(without_comments(kept), kept);
+        }
+    }
 }

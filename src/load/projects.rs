@@ -139,6 +139,7 @@ pub fn add_projects(
             default_configuration,
             xcconfig: _,
             xcode_defaults,
+            implicit_dependencies,
             additional_files,
         }) = spec
         {
@@ -147,6 +148,7 @@ pub fn add_projects(
                 files.diagnostics.ok(configuration(graph, &name.value, &name.at));
                 project.default_configuration.clone_from(&name.value);
             }
+            project.implicit_dependencies = implicit_dependencies.unwrap_or(false);
             project.additional_files = files.list(additional_files, |_| true);
             project.known_regions.extend_from_slice(known_regions);
             if let Some(region) = development_region {

@@ -58,6 +58,8 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
         // Read by `overrides::lower`.
         xcode_defaults: _,
         exact_dependencies: _,
+        install_headers: _,
+        resource_bundle: _,
         phase_order: _,
         product_type: _,
         external_tool: _,
@@ -109,7 +111,9 @@ pub fn lower(declared: &Declared, graph: &Graph, xcconfigs: &XcConfigs, files: &
     on_demand_resources(&mut target, on_demand.as_ref(), declared, files);
     folders::add_buildable_folders(buildable_folders, graph, name, &mut target, files);
     target.module_map = map.and_then(|text| module_map(graph, &text, name, &mut target, files));
-    target.exported_header_folders = exported_header_folders(graph, name, &target);
+    if spec.install_headers != Some(true) || target.module_map.is_some() {
+        target.exported_header_folders = exported_header_folders(graph, name, &target);
+    }
 
     target.copy_files = copy_files.iter().map(|phase| phases::copy_files(phase, files)).collect();
     target.scripts =

@@ -69,7 +69,8 @@ table! {
         xcconfig: Option<Text>,
         /// Project-level settings for which forge supplies no default, so that Xcode's holds.
         xcode_defaults: Vec<Text>,
-
+        /// Leave it to Xcode to find what targets link or embed from other projects, by its file name.
+        implicit_dependencies: Option<bool>,
         /// Tuist's default settings in place of forge's, for the project and its targets.
         tuist_defaults: Option<TuistDefaultsSpec>,
         /// Files to show in the navigator without building them.

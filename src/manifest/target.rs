@@ -44,6 +44,10 @@ table! {
         xcode_defaults: Vec<Text>,
         /// Link only the listed dependencies, and embed only the frameworks that say `embed`.
         exact_dependencies: Option<bool>,
+        /// Install public and private headers as Xcode does, and put none on dependents' search paths.
+        install_headers: Option<bool>,
+        /// Set to false to leave the resources of a static product in its own phases.
+        resource_bundle: Option<bool>,
         /// The names of phases, in the order in which they run.
         phase_order: Vec<Text>,
         /// Xcode's identifier of a product type that follows the rules of `product`.

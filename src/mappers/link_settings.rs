@@ -10,6 +10,7 @@ pub fn add_link_settings(graph: &mut Graph, _: &Context) -> Vec<Effect> {
         // Each target of a package is one object file in the products folder. An archive that took
         // them in would repeat code that the app links too.
         if target.product.is_static()
+            && !target.overrides.exact
             && links.iter().any(|found| matches!(graph[found.node].kind, NodeKind::Package(_)))
         {
             patch.append(

@@ -2,7 +2,8 @@
 //!
 //! Every direct dependency is explicit, which orders the whole build. Xcode also matches each file in
 //! a phase to any target whose product has that name, unless an explicit dependency has it. So a
-//! product whose name is not unique is an explicit dependency wherever it is listed.
+//! product whose name is not unique is an explicit dependency wherever it is listed. A project with
+//! `implicit-dependencies` relies on that matching for what it links from other projects.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -98,7 +99,7 @@ fn wiring(
     let mut links = parts.links.clone();
     links.retain(|found| !is_implied_cxx_library(graph, id, target, found.node));
     // Xcode passes on a package's module maps only along links. `link_settings` keeps the code out.
-    if target.product.is_static() {
+    if target.product.is_static() && !target.overrides.exact {
         subtract(&mut packages, &links);
         links.extend(&packages);
         links = united(links);
@@ -113,6 +114,16 @@ fn wiring(
     let ambiguous =
         listed.filter(|found| namesakes.all.contains(found.node) && graph[found.node].is_in_project());
     let mut prerequisites = direct(graph, context, id, target);
+    // A target with a domain of its own finds nothing by name.
+    if graph[target.project].implicit_dependencies && !namesakes.of_binaries.contains(id) {
+        let is_found_by_name = |needed: &Use| {
+            let mut listed = links.iter().chain(&parts.embeds);
+            graph[needed.node].target().is_some_and(|other| other.project != target.project)
+                && !graph.is_from_package(needed.node)
+                && listed.any(|found| found.node == needed.node && found.platforms.covers(needed.platforms))
+        };
+        prerequisites.retain(|needed| !is_found_by_name(needed));
+    }
     prerequisites.extend(ambiguous.map(|found| Use { weak: false, ..*found }).chain(packages));
     prerequisites.extend(source_bundles);
 

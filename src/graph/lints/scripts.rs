@@ -21,9 +21,12 @@ pub fn lint(graph: &Graph, id: NodeId, target: &Target) -> Vec<Diagnostic> {
     let mut steps: Vec<Step> =
         target.scripts.iter().map(|script| Step::new(script, &settings, has_outputs)).collect();
     steps.sort_by_key(|step| (step.script.when, step.script.before.is_none()));
-    // Otherwise Xcode orders scripts by their files alone, or leaves files out.
-    let keeps_order =
-        || !settings.is_set("FUSE_BUILD_SCRIPT_PHASES") && !settings.is_set("EXCLUDED_SOURCE_FILE_NAMES");
+    // Otherwise `when` does not place the scripts, Xcode orders them by their files alone, or it leaves files out.
+    let keeps_order = || {
+        target.overrides.phase_order.is_empty()
+            && !settings.is_set("FUSE_BUILD_SCRIPT_PHASES")
+            && !settings.is_set("EXCLUDED_SOURCE_FILE_NAMES")
+    };
     let mut found = Vec::new();
     for (index, step) in steps.iter().enumerate() {
         let (earlier, later) = (&steps[..index], &steps[index + 1..]);

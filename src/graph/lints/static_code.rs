@@ -1,13 +1,16 @@
 //! Static code that ends up twice in one process, where each copy keeps its own globals.
 
 use crate::base::diagnostic::{Diagnostic, Diagnostics, short_list};
-use crate::graph::{Graph, Linking, NodeId, NodeMap, NodeSet, Platform, Product, Role};
+use crate::graph::{Graph, Linking, NodeId, NodeKind, NodeMap, NodeSet, Platform, Product, Role};
 
 pub fn linked_twice(graph: &Graph, order: &[NodeId], linking: &Linking, diagnostics: &mut Diagnostics) {
     let mut linkers = NodeMap::filled(graph, Vec::new());
-    for id in graph.ids() {
+    let is_static = |id: NodeId| matches!(linking.roles[id], Role::Static { .. });
+    // Of an object file that two archives hold, a program gets one.
+    for id in graph.ids().filter(|&id| !is_static(id)) {
         for found in &linking.parts[id].links {
-            if matches!(linking.roles[found.node], Role::Static { .. }) {
+            // Xcode builds a package's product as a framework where two parts of a program link it.
+            if is_static(found.node) && !matches!(graph[found.node].kind, NodeKind::Package(_)) {
                 linkers[found.node].push((id, found.platforms));
             }
         }

@@ -215,6 +215,8 @@ pub struct Project {
     pub xcode_defaults: BTreeSet<String>,
     /// The one that `xcodebuild` uses if it is given none.
     pub default_configuration: String,
+    /// Whether Xcode finds what its targets link from other projects by name, with no reference to them.
+    pub implicit_dependencies: bool,
     /// Whether forge supplies its default settings. With `tuist-defaults`, those are among `settings`.
     pub default_settings: bool,
     pub development_region: String,
@@ -235,6 +237,7 @@ impl Project {
             settings: SettingsStack::default(),
             xcode_defaults: BTreeSet::new(),
             default_configuration: "Release".into(),
+            implicit_dependencies: false,
             default_settings: true,
             development_region: "en".into(),
             known_regions: Vec::new(),

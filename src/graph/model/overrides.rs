@@ -16,6 +16,10 @@ pub struct Overrides {
     pub xcode_defaults: BTreeSet<String>,
     /// Whether it links and embeds only what it lists.
     pub exact: bool,
+    /// Whether it installs its headers although it is no framework.
+    pub installs_headers: bool,
+    /// Whether its resources get no bundle although it is static.
+    pub keeps_resources: bool,
     /// Dependencies that a copy phase embeds, whatever the rules say.
     pub embedded: Vec<Use>,
     pub not_embedded: Vec<NodeId>,
@@ -45,6 +49,13 @@ impl Overrides {
         for (place, phase) in ordered.into_iter().zip(moved) {
             phases[place] = phase;
         }
+    }
+}
+
+impl Target {
+    /// A product that is no framework puts its headers beside the app, which spoils an archive.
+    pub fn installs_headers(&self) -> bool {
+        self.product.is_framework() || self.overrides.installs_headers
     }
 }
 
@@ -90,6 +101,9 @@ impl Graph {
                 NodeKind::Unmanaged(None) => {
                     return Some(format!("it uses {}, which forge does not build", node.name));
                 }
+                NodeKind::Unmanaged(Some(path)) if super::in_build_folder(path).is_some() => {
+                    return Some(format!("it uses {path}, which Xcode finds by a build setting"));
+                }
                 NodeKind::Unmanaged(Some(path)) => {
                     return Some(format!("it uses {path}, which is missing or unreadable"));
                 }
@@ -98,6 +112,12 @@ impl Graph {
         }
         if let Some(product_type) = &target.overrides.product_type {
             return Some(format!("forge does not know what a product of the type {product_type} holds"));
+        }
+        if target.overrides.installs_headers {
+            return Some("it installs headers outside its product, which a binary would not do".to_owned());
+        }
+        if target.overrides.keeps_resources {
+            return Some("it keeps its resources, for which a static binary has no place".to_owned());
         }
         // A target can see pods through their xcconfig without linking them.
         let pods = self.unmanaged_projects.iter().find(|it| it.name() == "Pods.xcodeproj")?.parent();

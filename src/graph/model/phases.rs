@@ -51,7 +51,39 @@ pub enum Destination {
     Plugins,
 }
 
+/// Settings that name a wrapped product, or a folder in it, from the products folder.
+const OWN_FOLDERS: [&str; 12] = [
+    "CONTENTS_FOLDER_PATH",
+    "EXECUTABLE_FOLDER_PATH",
+    "EXTENSIONS_FOLDER_PATH",
+    "FRAMEWORKS_FOLDER_PATH",
+    "FULL_PRODUCT_NAME",
+    "MODULES_FOLDER_PATH",
+    "PLUGINS_FOLDER_PATH",
+    "SHARED_SUPPORT_FOLDER_PATH",
+    "SYSTEM_EXTENSIONS_FOLDER_PATH",
+    "UNLOCALIZED_RESOURCES_FOLDER_PATH",
+    "WRAPPER_NAME",
+    "XPCSERVICES_FOLDER_PATH",
+];
+
 impl Destination {
+    /// Whether a copy to `subpath` here may land outside the product that makes it. `is_set` says
+    /// whether the user gives a setting a value.
+    pub fn may_leave(self, subpath: &str, product: super::Product, is_set: &dyn Fn(&str) -> bool) -> bool {
+        if self != Self::Products {
+            return self == Self::Absolute;
+        }
+        let (first, rest) = subpath.split_once('/').unwrap_or((subpath, ""));
+        let is_own =
+            OWN_FOLDERS.iter().any(|name| first == format!("$({name})") || first == format!("${{{name}}}"));
+        !is_own
+            || !product.is_wrapper()
+            || rest.contains("..")
+            || rest.contains('$')
+            || OWN_FOLDERS.iter().any(|name| is_set(name))
+    }
+
     pub const ALL: [Self; 10] = [
         Self::Absolute,
         Self::Products,

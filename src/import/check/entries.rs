@@ -76,12 +76,18 @@ pub fn compare(pair: &Pair, repairs: &mut Repairs, notes: &mut Notes) {
     {
         notes.add(name, "its resources move to a bundle of their own; reach them with Bundle.module");
         after.append(&mut facts(pair, bundle));
+        if !pair.is_spec {
+            repairs.without_bundle.insert(name.clone());
+        }
     }
     let mut lost: BTreeMap<&Act, Vec<&String>> = BTreeMap::new();
     let mut needs_exact = false;
     for (key @ (act, item), old) in &before {
         match after.get(key) {
             None if *act == Act::Embeds => _ = repairs.embedded.insert((name.clone(), item.clone())),
+            None if *act == Act::InstallsHeader && !pair.is_spec && !pair.old.product.is_framework() => {
+                repairs.installing_headers.insert(name.clone());
+            }
             None => needs_exact |= *act == Act::Links,
             Some(new) if differs(act, old, new) => {
                 let (was, now) = (shown(&old.details), shown(&new.details));

@@ -28,6 +28,8 @@ struct Pair<'a> {
     old: &'a Target,
     new: &'a Target,
     new_project: &'a Project,
+    /// Whether the original is a spec, which leaves headers and resources to its generator's rules.
+    is_spec: bool,
 }
 
 /// Adds to `repairs` whatever might mend a difference.
@@ -62,7 +64,7 @@ pub fn compare(
                 notes.add(&old.name, "is not in the generated project");
                 continue;
             };
-            let pair = Pair { member, identity, old, new, new_project };
+            let pair = Pair { member, identity, old, new, new_project, is_spec: workspace.is_spec };
             changed(&old.name, "its type", &product_type(old), &product_type(new), notes);
             entries::compare(&pair, repairs, notes);
             phases::compare(&pair, repairs, notes);

@@ -14,7 +14,7 @@ use crate::import::settings::{self, Names, defaults};
 const MAY_GROW: [&str; 3] = ["FRAMEWORK_SEARCH_PATHS", "LIBRARY_SEARCH_PATHS", "LD_RUNPATH_SEARCH_PATHS"];
 
 pub fn compare(pair: &Pair, repairs: &mut Repairs, notes: &mut Notes) {
-    let Pair { member, identity, old, new, new_project } = *pair;
+    let Pair { member, identity, old, new, new_project, .. } = *pair;
     let (project, xcconfigs) = (member.project, member.xcconfigs);
     let names = Names { project: &project.name, target: Some(&old.name) };
     let of_xcode = defaults::of_xcode(Some(old.product));
@@ -46,7 +46,7 @@ pub fn compare(pair: &Pair, repairs: &mut Repairs, notes: &mut Notes) {
             }
         }
         for key in rewritten(pair, configuration, &before, &after) {
-            let is_restated = defaults::only_restates(&key, old.product) && !before.is_set(&key);
+            let is_restated = defaults::only_restates(&key, identity) && !before.is_set(&key);
             if is_restated || !settings::matters(&key, old, identity) {
                 continue;
             }
@@ -64,6 +64,13 @@ pub fn compare(pair: &Pair, repairs: &mut Repairs, notes: &mut Notes) {
     }
     let keys: BTreeSet<&String> = changes.keys().map(|(key, ..)| key).collect();
     for key in keys {
+        // forge keeps the code of packages out of an archive with this.
+        if key == "EXCLUDED_SOURCE_FILE_NAMES"
+            && identity.product.is_static()
+            && repairs.exact.insert(old.name.clone())
+        {
+            continue;
+        }
         repairs
             .verbatim
             .entry((old.name.clone(), key.clone()))

@@ -1,6 +1,7 @@
 //! Xcode's own values, as far as they help to shorten a manifest. They are those of Swift Build's
 //! specifications. A setting that is not here is never taken to equal a written value.
 
+use super::Identity;
 use crate::graph::{Product, Settings};
 
 const EMPTY: &str = "CODE_SIGN_ENTITLEMENTS DEVELOPMENT_ASSET_PATHS EXCLUDED_ARCHS \
@@ -42,9 +43,11 @@ pub fn supports_catalyst(product: Product) -> bool {
 }
 
 /// Settings that forge spells out where a target left them unset, and that change no product.
-pub fn only_restates(key: &str, product: Product) -> bool {
+pub fn only_restates(key: &str, identity: &Identity) -> bool {
+    let product = identity.product;
     match key {
-        "SDKROOT" | "SUPPORTED_PLATFORMS" | "PRODUCT_NAME" => true,
+        "SDKROOT" | "PRODUCT_NAME" => true,
+        "SUPPORTED_PLATFORMS" => !identity.has_other_sdk,
         "ALLOW_TARGET_PLATFORM_SPECIALIZATION" | "ENABLE_PREVIEWS" => true,
         "SWIFT_IMPLEMENTS_MACROS_FOR_MODULE_NAMES" => product == Product::Macro,
         "TEST_TARGET_NAME" => product == Product::UnitTests,

@@ -17,6 +17,8 @@ pub struct Identity {
     pub platforms: Deployment,
     /// Whether Xcode would also build it for Catalyst, which `platforms` has only if something needs that.
     pub allows_catalyst: bool,
+    /// Whether its SDK is of none of forge's platforms, as DriverKit's is.
+    pub has_other_sdk: bool,
     pub info_plist: Option<FilePath>,
     pub entitlements: Option<FilePath>,
     pub bridging_header: Option<FilePath>,
@@ -102,6 +104,9 @@ impl Identity {
             allows_catalyst: platforms.contains_key(&Platform::Ios)
                 && super::defaults::supports_catalyst(target.product)
                 && !settings.is_set("SUPPORTS_MACCATALYST"),
+            has_other_sdk: platforms.is_empty()
+                && settings.is_set("SDKROOT")
+                && settings.text("SDKROOT").is_none_or(|it| !it.is_empty()),
             platforms,
             info_plist: info_plist.filter(|_| target.info_plist.is_none()),
             entitlements: entitlements.filter(|_| target.entitlements.is_none()),

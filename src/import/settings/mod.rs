@@ -111,6 +111,7 @@ fn reduce_project(member: &Member, graph: &mut Graph, reduced: &mut Reduced) -> 
             below: below.clone(),
             supplied: &supplied,
             verbatim: &BTreeSet::new(),
+            lacks_xcconfig: xcconfigs.is_incomplete(level),
             names: Names { project: &project.name, target: None },
         }
         .of(keys.filter(|key| !is_said_by_targets(key) && !is_replaced_by_all(key)).collect());
@@ -154,7 +155,7 @@ fn reduce_targets(
             }
             let dropped = level.settings.keys().filter(|key| is_said_by_targets(key));
             let keys = own.settings.keys().chain(supplied.keys()).chain(dropped);
-            let is_restated = |key: &str| defaults::only_restates(key, target.product) && !original.sets(key);
+            let is_restated = |key: &str| defaults::only_restates(key, identity) && !original.sets(key);
             let (settings, unwanted) = Reduction {
                 original: &original,
                 own: &own.settings,
@@ -164,6 +165,7 @@ fn reduce_targets(
                     .with_file(xcconfigs.of(own)),
                 supplied: &supplied,
                 verbatim: &verbatim[index],
+                lacks_xcconfig: xcconfigs.is_incomplete(own) || xcconfigs.is_incomplete(level),
                 names: Names { project: &project.name, target: Some(&target.name) },
             }
             .of(keys

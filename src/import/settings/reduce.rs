@@ -17,8 +17,29 @@ pub struct Reduction<'a> {
     pub supplied: &'a Settings,
     /// Settings to write as the original has them.
     pub verbatim: &'a BTreeSet<String>,
+    /// Whether an xcconfig below this level may get settings from a file that was not read.
+    pub lacks_xcconfig: bool,
     pub names: Names<'a>,
 }
+
+/// How the names start of the settings that CocoaPods and private xcconfigs are known to assign. A value
+/// that looks needless today may be there to overrule such a file.
+const OFTEN_IN_MISSING_FILES: [&str; 14] = [
+    "ALWAYS_EMBED_SWIFT_STANDARD_LIBRARIES",
+    "CLANG_WARN_QUOTED_INCLUDE_IN_FRAMEWORK_HEADER",
+    "CODE_SIGN_IDENTITY",
+    "CODE_SIGN_STYLE",
+    "DEVELOPMENT_TEAM",
+    "EXCLUDED_ARCHS",
+    "FRAMEWORK_SEARCH_PATHS",
+    "GCC_PREPROCESSOR_DEFINITIONS",
+    "HEADER_SEARCH_PATHS",
+    "LD_RUNPATH_SEARCH_PATHS",
+    "LIBRARY_SEARCH_PATHS",
+    "OTHER_",
+    "PROVISIONING_PROFILE",
+    "SWIFT_INCLUDE_PATHS",
+];
 
 impl Reduction<'_> {
     /// Gives the settings to write for `keys`, and the names of those that forge must not supply.
@@ -27,7 +48,13 @@ impl Reduction<'_> {
         for key in keys {
             let is_supplied = self.supplied.contains_key(key);
             let wanted = self.original.written(key);
-            if let Some(own) = self.own.get(key).filter(|_| self.verbatim.contains(setting_name(key))) {
+            let may_overrule = |own: &Setting| {
+                self.lacks_xcconfig
+                    && !own.inherits()
+                    && OFTEN_IN_MISSING_FILES.iter().any(|start| key.starts_with(start))
+            };
+            let is_verbatim = |own: &&Setting| self.verbatim.contains(setting_name(key)) || may_overrule(own);
+            if let Some(own) = self.own.get(key).filter(is_verbatim) {
                 settings.insert(key.clone(), own.clone());
             } else if let Some(least) = wanted.as_ref().and_then(|wanted| self.least(key, wanted)) {
                 settings.extend(least.map(|value| (key.clone(), value)));
@@ -66,13 +93,14 @@ impl Reduction<'_> {
 
 fn meaning(key: &str, value: &Setting, names: Names) -> Vec<String> {
     let text = value.joined();
-    let text = if text.contains('$') { names.fill(&text) } else { text };
+    // Filling in would take the default for the value, as if nothing could ever set it.
+    let text = if text.contains('$') && !text.contains(":default=") { names.fill(&text) } else { text };
     normal(setting_name(key), words(&text), names)
 }
 
 /// Equal for two lists of words that Xcode would act on alike.
 pub fn normal(name: &str, mut words: Vec<String>, names: Names) -> Vec<String> {
-    if FILE_KEYS.contains(&name) {
+    if FILE_KEYS.contains(&name) || name == "MODULEMAP_FILE" {
         return vec![names.path(&words.join(" ")).as_str().to_lowercase()];
     } else if matches!(name, "TEST_HOST" | "BUNDLE_LOADER") {
         let path = words.join(" ").replace("$(BUNDLE_EXECUTABLE_FOLDER_PATH)/", "");

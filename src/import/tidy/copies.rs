@@ -47,7 +47,8 @@ pub fn phases(
         if files.is_empty() && products.is_empty() {
             continue;
         }
-        if is_outside_product(place) && !place.install_only && identity.product.is_cacheable() {
+        let may_leave = place.destination.may_leave(&place.subpath, identity.product, &|_| false);
+        if may_leave && !place.install_only && identity.product.is_cacheable() {
             let remark = format!(
                 "copies files to '{}', so neither it nor its dependents can be cached; drop that entry of \
                  copy-files (for headers, use the keys headers and module-map), or give it install-only = true",
@@ -70,10 +71,4 @@ pub fn phases(
         values.push(keys.into());
     }
     values
-}
-
-/// Settings such as `CONTENTS_FOLDER_PATH` start with the product's own folder.
-fn is_outside_product(place: &Place) -> bool {
-    let is_own = place.subpath.split('/').next().is_some_and(|first| first.ends_with("_PATH)"));
-    place.destination == Destination::Absolute || (place.destination == Destination::Products && !is_own)
 }

@@ -30,7 +30,7 @@ pub use self::schemes::prepare_schemes;
 use self::wiring::Wiring;
 pub use self::wiring::drop_unknown_dependencies;
 use super::Member;
-use super::description::{Role, Target, Workspace};
+use super::description::{Item, Project, Role, Target, Workspace};
 use super::notes::Notes;
 use super::repairs::Repairs;
 use super::settings::{self, Identity, Reduced};
@@ -39,7 +39,7 @@ use crate::graph::{BinaryForm, Deployment, ExternalTool, Variant};
 use crate::scan::Scan;
 
 /// The order of a target's keys.
-const KEY_ORDER: [&str; 24] = [
+const KEY_ORDER: [&str; 26] = [
     "product",
     "product-type",
     "product-name",
@@ -50,6 +50,8 @@ const KEY_ORDER: [&str; 24] = [
     "sources",
     "resources",
     "headers",
+    "install-headers",
+    "resource-bundle",
     "bridging-header",
     "info-plist",
     "entitlements",
@@ -154,7 +156,8 @@ impl<'a> Writer<'a> {
         let mut targets = Table::new();
         for (index, reduced) in of_targets.into_iter().enumerate() {
             let (target, identity) = (&project.targets[index], &member.identities[index]);
-            let keys = (usual.heading(target, identity).and(Keys(contents.targets[index].clone())))
+            let keys = (usual.heading(target, identity, repairs).and(Keys(contents.targets[index].clone())))
+                .and(kept_in_place(target, identity, repairs, notes))
                 .and(self.wiring.keys(member, target, repairs, notes))
                 .and(phases(target, repairs))
                 .and(target_settings(target, reduced));
@@ -174,6 +177,7 @@ impl<'a> Writer<'a> {
                 "default-configuration",
                 project.default_configuration.as_deref().filter(|it| *it != "Release"),
             )
+            .flag("implicit-dependencies", !self.workspace.is_spec && finds_products_by_name(project))
             .maybe("xcconfig", shared_xcconfig(&project.levels))
             .list("xcode-defaults", reduced.xcode_defaults)
             .list("additional-files", contents.additional_files.clone());
@@ -190,6 +194,14 @@ impl<'a> Writer<'a> {
             .table("templates", shared.templates)
             .table("targets", shared.targets)
     }
+}
+
+/// Whether it links what other projects build, and refers to none of them.
+fn finds_products_by_name(project: &Project) -> bool {
+    let own: BTreeSet<&String> = project.targets.iter().map(|target| &target.name).collect();
+    let mut uses = project.targets.iter().flat_map(|target| &target.uses);
+    project.subprojects.is_empty()
+        && uses.any(|it| matches!(&it.item, Item::Target(name) if !own.contains(name)))
 }
 
 /// What most of a project's targets have, and the rest override.
@@ -222,7 +234,7 @@ impl Usual {
     }
 
     /// The keys that say what a target is.
-    fn heading(&self, target: &Target, identity: &Identity) -> Keys {
+    fn heading(&self, target: &Target, identity: &Identity, repairs: &Repairs) -> Keys {
         let usual_id = self.bundle_id.as_ref().map(|pattern| pattern.replace("{name}", &target.name));
         let has_own_platforms = self.platforms.as_ref() != Some(&identity.platforms);
         Keys::default()
@@ -231,7 +243,10 @@ impl Usual {
             .unless("product-name", &identity.product_name, &target.name)
             .maybe("bundle-id", identity.bundle_id.clone().filter(|_| identity.bundle_id != usual_id))
             .maybe("platforms", has_own_platforms.then(|| platforms(&identity.platforms)))
-            .flag("bundle-accessor", moves_resources(target, identity))
+            .flag(
+                "bundle-accessor",
+                moves_resources(target, identity) && !repairs.without_bundle.contains(&target.name),
+            )
     }
 }
 
@@ -240,6 +255,31 @@ fn platforms(deployment: &Deployment) -> Keys {
         .iter()
         .map(|(platform, version)| (platform.name(), if version.is_empty() { "inherited" } else { version }))
         .collect()
+}
+
+/// The keys that leave headers and resources where the original had them, which costs the cache.
+fn kept_in_place(target: &Target, identity: &Identity, repairs: &Repairs, notes: &mut Notes) -> Keys {
+    let mut keys = Keys::default();
+    for (targets, key, value, otherwise) in [
+        (
+            &repairs.installing_headers,
+            "install-headers",
+            true,
+            "dependents then find its headers where they lie",
+        ),
+        (&repairs.without_bundle, "resource-bundle", false, "its resources then move to a bundle"),
+    ] {
+        if targets.contains(&target.name) {
+            keys = keys.set(key, value);
+            if identity.product.is_cacheable() {
+                notes.add(
+                    &target.name,
+                    format!("to have it and its dependents cached, remove {key}; {otherwise}"),
+                );
+            }
+        }
+    }
+    keys
 }
 
 fn phases(target: &Target, repairs: &Repairs) -> Keys {

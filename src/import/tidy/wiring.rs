@@ -9,7 +9,7 @@ use toml::Value;
 
 use super::copies::{self, Copy};
 use super::keys::Keys;
-
+use crate::base::path::FilePath;
 use crate::graph::{BinaryForm, Destination, Platform, PlatformSet, Product, ProductKind};
 use crate::import::Member;
 use crate::import::description::{Item, Place, Project, Role, Target, Use};
@@ -220,6 +220,9 @@ impl<'a> Wiring<'a> {
                 (is_library || name.ends_with(".framework")).then(|| keys.set("sdk", name.as_str()))?
             }
             Item::File(path) => keys.set(BinaryForm::of_file(path)?.name(), path.to_string()),
+            Item::Built { path, .. } if item.as_product().is_none() => {
+                keys.set(BinaryForm::of_file(&FilePath::new(path))?.name(), item.to_string())
+            }
             Item::Built { .. } | Item::Remote { .. } => keys.set("built", item.as_product()?),
         })
     }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
+use crate::graph::in_build_folder;
 use crate::import::syntax::{Map, Node};
 
 pub struct Objects<'a> {
@@ -74,8 +75,23 @@ impl<'a> Objects<'a> {
 
     pub fn spot(&self, id: &str) -> Spot<'a> {
         let text = |key| self.get(id).and_then(|object| object.text(key));
-        let path = text("path").unwrap_or_default();
-        match (text("sourceTree").unwrap_or("<group>"), self.parents.get(id)) {
+        let mut path = text("path").unwrap_or_default();
+        let parent = self.parents.get(id);
+        let mut tree = text("sourceTree").unwrap_or("<group>");
+        // With no folder in front of it, a setting at the start of a path is as good as a source tree.
+        let has_no_folder = match (tree, parent) {
+            ("<group>", Some(Spot::Disk(folder))) => *folder == FilePath::root(),
+            ("<group>", Some(Spot::Below(..))) => false,
+            _ => matches!(tree, "<group>" | "<absolute>" | "SOURCE_ROOT"),
+        };
+        if let Some((setting, rest)) = path.strip_prefix("$(").and_then(|it| it.split_once(")/"))
+            && has_no_folder
+            && in_build_folder(&FilePath::root().child(path)).is_some()
+            && !rest.contains('$')
+        {
+            (tree, path) = (setting, rest);
+        }
+        match (tree, parent) {
             ("<group>", Some(Spot::Disk(folder))) => Spot::Disk(folder.join(path)),
             ("<group>", Some(Spot::Below(setting, folder))) => Spot::Below(setting, folder.join(path)),
             ("<group>" | "<absolute>" | "SOURCE_ROOT" | "SRCROOT" | "PROJECT_DIR", _) => {

@@ -67,6 +67,7 @@ fn package_bundle_name(graph: &Graph, target: &Target) -> Option<String> {
 
 fn needs_bundle(graph: &Graph, target: &Target) -> bool {
     (target.product.needs_resource_bundle() || package_bundle_name(graph, target).is_some())
+        && !target.overrides.keeps_resources
         && (!target.resources.is_empty()
             || target.privacy_manifest.is_some()
             || target.copy_files.iter().any(copies_into_product)

@@ -141,8 +141,6 @@ impl Step<'_> {
         manifests.write(&graph.root, &division)?;
 
         if let Some(old) = &old {
-            // The reader of the project has asked for a copy of these pins.
-            notes.retain(|note| !note.contains(&format!("copy {}", old.path)));
             if !division.with_xcode.is_empty() {
                 old.write(&graph.root, &graph.package_pins(), Some(&resolved_by_xcode))?;
             }

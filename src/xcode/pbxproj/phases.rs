@@ -51,8 +51,7 @@ impl<'a> Writer<'a> {
     }
 
     fn headers(&mut self, target: &'a Target) {
-        // Any other product would install its headers beside the app, which spoils an archive.
-        let installs = target.product.is_framework();
+        let installs = target.installs_headers();
         let entries = target.headers.iter().filter_map(|header| {
             let attributes: Attributes = match header.visibility {
                 Visibility::Unlisted => return None,

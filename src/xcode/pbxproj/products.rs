@@ -3,7 +3,7 @@
 use super::objects::{Isa, Objects};
 use super::printer::Label;
 use super::{Context, file_types, files};
-use crate::graph::{Node, NodeId, NodeKind, Presence, Product, Target, is_testing_sdk};
+use crate::graph::{Node, NodeId, NodeKind, Presence, Product, Target, in_build_folder, is_testing_sdk};
 
 /// Whether a phase can list the node.
 pub fn has_file(node: &Node) -> bool {
@@ -49,7 +49,10 @@ fn print<'a>(context: &Context<'a>, objects: &mut Objects, id: NodeId) -> Label<
     } else {
         let (path, tree) = match (node.binary(), &node.kind) {
             (Some(binary), _) => context.locate(&binary.path),
-            (None, NodeKind::Unmanaged(Some(path))) => context.locate(path),
+            (None, NodeKind::Unmanaged(Some(path))) => match in_build_folder(path) {
+                Some((setting, rest)) => (rest.to_owned(), setting),
+                None => context.locate(path),
+            },
             (None, NodeKind::Unmanaged(None)) => (label.name.to_owned(), "BUILT_PRODUCTS_DIR"),
             (None, _) => in_sdk(label.name),
         };

@@ -72,7 +72,7 @@ impl<'a> Exceptions<'a> {
             _ => None,
         };
         let installed =
-            |headers: &'a [FilePath]| inside(&mut headers.iter().filter(|_| target.product.is_framework()));
+            |headers: &'a [FilePath]| inside(&mut headers.iter().filter(|_| target.installs_headers()));
         let flags =
             folder.flags.iter().filter_map(|(path, flags)| Some((path.below(&folder.path)?, &**flags)));
         Self {

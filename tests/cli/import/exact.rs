@@ -180,21 +180,19 @@ fn external_tools_rules_and_rarer_products_are_kept() {
 fn what_still_differs_is_listed_with_both_values() {
     let sandbox = Sandbox::empty();
     let mut old = Handmade::new(&sandbox, "W");
-    let (object, header) = (old.file("Vendor/crt.o"), old.file("Lib/lib.h"));
+    let object = old.file("Vendor/crt.o");
     let file = old.file("App/a.swift");
     let list =
         [old.phase("Sources", &[&file], json!({ "settings": { "FUTURE": "on" } })), old.link(&[&object])];
     old.target("App", "application", &list, json!({}));
-    let list = [
-        old.sources("Lib/a.c"),
-        old.phase("Headers", &[&header], json!({ "settings": { "ATTRIBUTES": ["Public"] } })),
-    ];
-    old.target("Lib", "library.static", &list, json!({}));
+    let system = old.reference("Library/Frameworks/Extra.framework", "SDKROOT");
+    let list = [old.sources("Bare/a.swift"), old.copy("Embed", "10", &[&system], json!({}))];
+    old.target("Bare", "application", &list, json!({}));
     old.write();
     migrate(&sandbox)
         .says("App: 'FUTURE = on' of a file is left out")
         .says("App: no longer links Vendor/crt.o")
-        .says("Lib: HEADER_SEARCH_PATHS was '', and is now '$(SRCROOT)/Lib'");
+        .says("Bare: embeds Extra.framework: was plain, and is now signed");
 }
 
 #[test]
@@ -226,4 +224,97 @@ fn what_targets_share_is_said_once() {
     assert_eq!(manifest["targets"]["Plugin3"].to_string(), r#"{ template = "bundle" }"#);
     assert_eq!(manifest["templates"]["bundle"]["sources"], vec!["Plugins/{name}/**"].into());
     assert_eq!(manifest.to_string().matches("Plugin.xcconfig").count(), 1);
+}
+
+#[test]
+fn a_static_library_keeps_its_headers_and_shaders() {
+    let sandbox = Sandbox::empty();
+    let mut old = Handmade::new(&sandbox, "W");
+    let (header, code, shader) = (old.file("Lib/lib.h"), old.file("Lib/a.c"), old.file("Lib/a.metal"));
+    let list = [
+        old.phase("Headers", &[&header], json!({ "settings": { "ATTRIBUTES": ["Public"] } })),
+        old.phase("Sources", &[&code, &shader], json!({})),
+    ];
+    old.target("Lib", "library.static", &list, json!({}));
+    old.write();
+    migrate(&sandbox).says("2 things to check").says("remove install-headers").says("remove resource-bundle");
+    let project = Project::read(&sandbox, "W");
+    assert_eq!(project.files("Lib", "Headers"), ["lib.h Public"]);
+    assert_eq!(project.files("Lib", "Sources"), ["a.c", "a.metal"]);
+    assert_eq!(project.setting_in(Some("Lib"), "Debug", "HEADER_SEARCH_PATHS"), None);
+}
+
+#[test]
+fn a_static_library_still_takes_in_its_packages_and_their_versions_stay() {
+    const PINS: &str = "xcshareddata/swiftpm/Package.resolved";
+    let sandbox = super::sandbox_with(&["Log/Package.swift"]);
+    sandbox.write(&format!("W.xcodeproj/project.xcworkspace/{PINS}"), r#"{"version":3,"pins":[]}"#);
+    let mut old = Handmade::new(&sandbox, "W");
+    old.reference("Log", "<group>");
+    let product = old.add("XCSwiftPackageProductDependency", json!({ "productName": "Log" }));
+    let entry = old.add("PBXBuildFile", json!({ "productRef": product }));
+    let list = [old.sources("Lib/a.swift"), old.add("PBXFrameworksBuildPhase", json!({ "files": [entry] }))];
+    old.target("Lib", "library.static", &list, json!({}));
+    old.write();
+    sandbox.forge(&["import", "--stdout"]).succeeds().says("to keep the packages' versions, copy");
+    assert!(!sandbox.exists("W.xcworkspace"));
+    migrate_exactly(&sandbox);
+    assert_eq!(
+        Project::read(&sandbox, "W").setting_in(Some("Lib"), "Debug", "EXCLUDED_SOURCE_FILE_NAMES"),
+        None
+    );
+    assert_eq!(sandbox.read(&format!("W.xcworkspace/{PINS}")), r#"{"version":3,"pins":[]}"#);
+}
+
+#[test]
+fn a_path_may_start_with_a_setting() {
+    let sandbox = Sandbox::empty();
+    let mut old = Handmade::new(&sandbox, "W");
+    let (framework, data) =
+        (old.reference("$(ROOT)/lib/A.framework", "<group>"), old.reference("$(ROOT)/data", "<group>"));
+    let library = old.reference("lib/libb.a", "ROOT");
+    let list = [
+        old.sources("App/a.swift"),
+        old.link(&[&framework, &library]),
+        old.phase("Resources", &[&data], json!({})),
+        old.embed(&[&framework]),
+    ];
+    old.target("App", "application", &list, json!({ "ROOT": "root-$(PLATFORM_NAME)" }));
+    old.write();
+    migrate_exactly(&sandbox);
+    let project = Project::read(&sandbox, "W");
+    let below_root = project.all("PBXFileReference").into_iter().filter(|it| it["sourceTree"] == "ROOT");
+    let paths: std::collections::BTreeSet<&str> = below_root.filter_map(|it| it["path"].as_str()).collect();
+    assert_eq!(paths, ["data", "lib/A.framework", "lib/libb.a"].into());
+    assert_eq!(project.files("App", "Frameworks").len(), 2);
+}
+
+#[test]
+fn a_setting_that_a_missing_xcconfig_could_change_is_kept() {
+    let sandbox = Sandbox::empty();
+    sandbox.write("App.xcconfig", "#include \"Private.xcconfig\"\n");
+    let mut old = Handmade::new(&sandbox, "W");
+    let list = [old.sources("App/a.swift")];
+    let settings = json!({ "OTHER_LDFLAGS": "", "EXCLUDED_ARCHS": "$(inherited)", "VERSION_INFO_PREFIX": "$(PREFIX:default=)" });
+    let app = old.target("App", "application", &list, settings);
+    old.xcconfig(&app, "App.xcconfig");
+    old.write();
+    migrate(&sandbox).says("1 thing to check").says("Private.xcconfig is not on disk");
+    let project = Project::read(&sandbox, "W");
+    assert_eq!(project.setting("App", "OTHER_LDFLAGS"), "");
+    assert_eq!(project.setting("App", "VERSION_INFO_PREFIX"), "$(PREFIX:default=)");
+    assert_eq!(project.setting_in(Some("App"), "Debug", "EXCLUDED_ARCHS"), None);
+}
+
+#[test]
+fn an_sdk_that_forge_lacks_decides_the_platform() {
+    let sandbox = Sandbox::empty();
+    let mut old = Handmade::new(&sandbox, "W");
+    let list = [old.sources("Driver/a.cpp")];
+    old.target("Driver", "driver-extension", &list, json!({ "SDKROOT": "driverkit" }));
+    old.write();
+    migrate_exactly(&sandbox);
+    let project = Project::read(&sandbox, "W");
+    assert_eq!(project.setting("Driver", "SDKROOT"), "driverkit");
+    assert_eq!(project.setting_in(Some("Driver"), "Debug", "SUPPORTED_PLATFORMS"), None);
 }

@@ -18,6 +18,11 @@ fn generated(keys: &str) -> Project {
     Project::read(&sandbox, "W")
 }
 
+fn why_source(sandbox: &Sandbox) -> String {
+    let status = sandbox.forge(&["cache", "status", "--cache-profile", "all-possible"]).succeeds().stdout;
+    status.lines().find(|line| line.starts_with("Top")).unwrap().to_owned()
+}
+
 #[test]
 fn exact_dependencies_are_linked_and_embedded_as_listed() {
     let project = generated(
@@ -54,6 +59,38 @@ fn each_key_changes_the_hash() {
     let changed =
         sandbox.rehashed_by(|it| it.append("forge.toml", "[project]\nxcode-defaults = ['SWIFT_VERSION']\n"));
     assert_eq!(changed, ["Base", "Kit", "Low", "Top"]);
+}
+
+#[test]
+fn a_copy_by_way_of_the_products_folder_may_stay_in_the_product() {
+    for (product, subpath, settings, leaves) in [
+        ("framework", "$(CONTENTS_FOLDER_PATH)/Extras", "", false),
+        ("framework", "${WRAPPER_NAME}", "", false),
+        ("framework", "$(CONTENTS_FOLDER_PATH)/../Extras", "", true),
+        ("framework", "$(MY_PATH)/Extras", "", true),
+        ("framework", "$(PLUGINS_FOLDER_PATH)", "PLUGINS_FOLDER_PATH = 'Shared'", true),
+        ("static-library", "$(CONTENTS_FOLDER_PATH)/Extras", "", true),
+    ] {
+        let sandbox = with(&format!(
+            "product = '{product}'\nsettings = {{ {settings} }}\n\
+             copy-files = [{{ destination = 'products', subpath = '{subpath}', files = ['a.c'] }}]"
+        ));
+        assert_eq!(why_source(&sandbox).contains("outside its product"), leaves, "{product} {subpath}");
+    }
+}
+
+#[test]
+fn what_no_entry_would_hold_stays_source() {
+    for (keys, reason) in [
+        ("product = 'static-library'\ninstall-headers = true", "installs headers"),
+        ("product = 'static-framework'\nresource-bundle = false", "keeps its resources"),
+        (
+            "product = 'framework'\ndependencies = [{ framework = '$(SYSROOT)/A.framework' }]",
+            "by a build setting",
+        ),
+    ] {
+        assert!(why_source(&with(keys)).contains(reason), "{keys}");
+    }
 }
 
 #[test]

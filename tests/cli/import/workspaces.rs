@@ -46,7 +46,13 @@ fn a_workspace_becomes_members_that_keep_to_themselves() {
     for folder in ["", "Apps/"] {
         let sandbox = two_projects(folder);
         let run = migrate(&sandbox).says("1 thing to check").says("KitProject-Tests: was Tests");
-        assert_eq!(Project::read(&sandbox, &format!("{folder}W")).dependencies("App"), ["Kit"], "{run}");
+        // Xcode found Kit by its name, and still does.
+        let app = Project::read(&sandbox, &format!("{folder}W"));
+        assert!(app.all("PBXTargetDependency").is_empty(), "{run}");
+        assert_eq!(app.files("App", "Frameworks"), ["Kit.framework"]);
+        sandbox.edit(&format!("{folder}forge.toml"), "implicit-dependencies = true", "");
+        sandbox.forge(&["generate", "--no-open"]).succeeds();
+        assert_eq!(Project::read(&sandbox, &format!("{folder}W")).dependencies("App"), ["Kit"]);
         let kit = Project::read(&sandbox, "Libraries/Kit/KitProject");
         assert_eq!(kit.setting_in(None, "Debug", "OTHER_SWIFT_FLAGS"), None);
         assert_eq!(kit.setting("KitProject-Tests", "PRODUCT_NAME"), "Tests");

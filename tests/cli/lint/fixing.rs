@@ -68,3 +68,27 @@ fn a_fix_never_links_static_code_twice() {
     assert!(sandbox.read("forge.toml").contains("\"Core\", link = \"none\""));
     assert_eq!(findings(&sandbox), NOTHING);
 }
+
+#[test]
+fn a_fix_does_not_link_a_package_a_second_time() {
+    let targets = "App = { product = 'app', dependencies = ['Kit'] }\nKit.dependencies = [{ package = 'Core' }]\n\
+                   [packages.Core]\npath = 'Core'\n";
+    let files = [
+        ("App/a.swift", "import Kit\nimport Core"),
+        ("Kit/k.swift", "import Core"),
+        ("Core/Package.swift", ""),
+    ];
+    let sandbox = workspace(targets, &files);
+    sandbox.forge(&["lint", "--fix"]).succeeds();
+    assert!(sandbox.read("forge.toml").contains("{ package = \"Core\", link = \"none\" }"));
+}
+
+#[test]
+fn a_full_line_is_continued_below() {
+    let sdks =
+        ["Accelerate", "AVFoundation", "Foundation"].map(|name| format!("{{ sdk = '{name}.framework' }}"));
+    let targets = format!("Kit = {{}}\n[targets.App]\ndependencies = [{}]\n", sdks.join(", "));
+    let sandbox = workspace(&targets, &[("App/a.swift", "import Kit"), ("Kit/k.swift", "")]);
+    sandbox.forge(&["lint", "--fix"]).succeeds();
+    assert!(sandbox.read("forge.toml").ends_with("' },\n  \"Kit\"]\n"));
+}

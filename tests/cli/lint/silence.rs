@@ -83,3 +83,35 @@ fn a_library_that_may_be_used_without_an_import_is_not_unused() {
         assert!(!is_unused(change), "{change:?}");
     }
 }
+
+#[test]
+fn static_code_is_doubled_only_where_it_is_sure_to_be() {
+    let files = [
+        ("App/a.swift", "import Kit\nimport Low"),
+        ("Kit/k.swift", "import Low"),
+        ("Low/l.swift", ""),
+        ("P/Package.swift", ""),
+    ];
+    let is_doubled = |kit: &str, low: &str, rest: &str| {
+        let targets = format!(
+            "App = {{ product = 'app', exact-dependencies = true, dependencies = ['Kit', {low}] }}\n\
+             Kit = {{ product = '{kit}', exact-dependencies = true, dependencies = [{low}] }}\n{rest}"
+        );
+        findings(&workspace(&targets, &files)).iter().any(|finding| finding.starts_with("static-twice"))
+    };
+    let library = "Low.product = 'static-library'";
+    assert!(is_doubled("framework", "'Low'", library));
+    assert!(!is_doubled("static-library", "'Low'", library));
+    assert!(!is_doubled("framework", "{ package = 'Low' }", "[packages.Low]\npath = 'P'"));
+}
+
+#[test]
+fn a_script_that_phase_order_places_is_not_late() {
+    let target = "[targets.App]\nresources = ['a.json']\nscripts = [{ name = 'Make', script = 'make', outputs = ['a.json'] }]\n";
+    let files = [("App/a.swift", ""), ("a.json", "")];
+    assert_eq!(findings(&workspace(target, &files)).len(), 1);
+    assert_eq!(
+        findings(&workspace(&format!("{target}phase-order = ['Make', 'Resources']"), &files)),
+        NOTHING
+    );
+}
