@@ -41,8 +41,8 @@ const ALL: [&Owned; 7] =
 pub fn owner(path: &str) -> Option<(&str, &'static Owned)> {
     let mut end = path.len();
     // A claim is at most four names deep, so most paths are done with after a look at their end.
-    for name in path.rsplit('/').take(5) {
-        if name.eq_ignore_ascii_case(FOLDER) {
+    for name in path.as_bytes().rsplit(|&byte| byte == b'/').take(5) {
+        if name.eq_ignore_ascii_case(FOLDER.as_bytes()) {
             let (folder, rest) =
                 path.get(end + 1..).and_then(|below| below.split_once('/')).unwrap_or_default();
             let rest = rest.to_ascii_lowercase();

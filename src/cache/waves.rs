@@ -40,6 +40,18 @@ pub fn split(tasks: &[Task], machines: usize, most_waves: usize) -> Vec<Wave> {
     best
 }
 
+/// The number of waves and the duration of a plan with more waves, if that saves a third of the time.
+pub fn much_quicker(
+    tasks: &[Task],
+    machines: usize,
+    most_waves: usize,
+    plan: &[Wave],
+) -> Option<(usize, u64)> {
+    let mut others = [2, 4].into_iter().map(|times| split(tasks, machines, times * most_waves));
+    let quicker = others.find(|other| 3 * duration(other) < 2 * duration(plan))?;
+    Some((quicker.len(), duration(&quicker)))
+}
+
 pub fn duration(waves: &[Wave]) -> u64 {
     waves.iter().filter_map(|wave| wave.iter().map(|job| job.cost).max()).sum()
 }
@@ -164,6 +176,8 @@ mod tests {
         assert_eq!(duration(&split(&tasks, 4, 4)), 30);
         assert_eq!(duration(&split(&tasks, 4, 1)), 90);
         assert_eq!(critical_path(&tasks), 20);
+        assert_eq!(much_quicker(&tasks, 4, 1, &split(&tasks, 4, 1)), Some((2, 30)));
+        assert_eq!(much_quicker(&tasks, 4, 4, &split(&tasks, 4, 4)), None);
     }
 
     proptest! {

@@ -2,7 +2,7 @@
 //! or another generator, can put a different file in its place and leave forge's record behind.
 
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, Read, Seek, SeekFrom};
 
 use camino::Utf8Path;
 
@@ -30,7 +30,11 @@ pub fn root_object(item: &Item) -> Option<String> {
 pub fn is_forges(root: &Utf8Path, path: &FilePath, record: &Record) -> bool {
     let whole = || fs::read(path.absolute(root)).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     match (path.extension(), &record.root_object) {
-        ("pbxproj", Some(id)) => whole().map_or(true, |text| text.contains(id)),
+        // Xcode and forge name the root object last, which spares reading megabytes.
+        ("pbxproj", Some(id)) => {
+            end_of(&path.absolute(root)).is_ok_and(|text| text.contains(id))
+                || whole().map_or(true, |text| text.contains(id))
+        }
         ("xcscheme", _) => {
             let mut start = String::new();
             let read =
@@ -40,6 +44,13 @@ pub fn is_forges(root: &Utf8Path, path: &FilePath, record: &Record) -> bool {
         ("xcworkspacedata", _) => whole().map_or(true, |text| lists_only(&text, record)),
         _ => true,
     }
+}
+
+fn end_of(path: &Utf8Path) -> io::Result<String> {
+    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(200)))?;
+    file.read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 /// A workspace has no id, so it is forge's as long as it lists nothing that forge did not put there.

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use rayon::prelude::*;
+
 use crate::base::derived::{self, TEST_PLANS};
 use crate::base::diagnostic::{Diagnostic, Diagnostics, Location};
 use crate::base::path::FilePath;
@@ -11,12 +13,14 @@ use crate::graph::{Binary, Evaluator, Graph, NodeId, NodeKind, ProjectId, Target
 const FILE_SETTINGS: [&str; 3] = ["INFOPLIST_FILE", "CODE_SIGN_ENTITLEMENTS", "MODULEMAP_FILE"];
 
 pub fn refuse_owned_inputs(graph: &Graph, diagnostics: &mut Diagnostics) {
-    let mut check = Check { graph, user: "", at: None, seen: BTreeSet::new(), diagnostics };
-    for id in graph.ids() {
-        (check.user, check.at) = (&graph[id].name, graph[id].origin.as_ref());
+    let of_node = |id: NodeId| {
+        let mut check =
+            Check { graph, user: &graph[id].name, at: graph[id].origin.as_ref(), found: Vec::new() };
         check.node(id);
-    }
-    check.at = None;
+        check.found
+    };
+    let found = Vec::from_iter(graph.ids()).into_par_iter().flat_map_iter(of_node).collect();
+    let mut check = Check { graph, user: "", at: None, found };
     for project in &graph.projects {
         check.user = &project.name;
         check.paths(&project.additional_files);
@@ -28,6 +32,12 @@ pub fn refuse_owned_inputs(graph: &Graph, diagnostics: &mut Diagnostics) {
         check.user = &scheme.name;
         check.paths(scheme.test.plans.iter().map(|plan| &plan.path).chain(scheme.files()));
     }
+    let mut seen = BTreeSet::new();
+    for (path, error) in check.found {
+        if seen.insert(path) {
+            diagnostics.push(error);
+        }
+    }
 }
 
 struct Check<'a> {
@@ -35,8 +45,7 @@ struct Check<'a> {
     /// What names the files that are being checked, and where it is declared.
     user: &'a str,
     at: Option<&'a Location>,
-    seen: BTreeSet<FilePath>,
-    diagnostics: &'a mut Diagnostics,
+    found: Vec<(FilePath, Diagnostic)>,
 }
 
 impl Check<'_> {
@@ -82,15 +91,14 @@ impl Check<'_> {
             let Some((folder, owned)) = derived::owner(path.as_str()) else { continue };
             let projects = &self.graph.projects;
             let project = projects.iter().position(|it| it.output.as_str().eq_ignore_ascii_case(folder));
-            if project.is_some_and(|index| index == ProjectId::ROOT.index() || *owned != TEST_PLANS)
-                && self.seen.insert(path.clone())
-            {
+            if project.is_some_and(|index| index == ProjectId::ROOT.index() || *owned != TEST_PLANS) {
                 let message = format!(
                     "'{}' uses '{path}', which `forge generate` would overwrite or remove",
                     self.user
                 );
                 let help = "move the file out of Derived; if forge wrote it, leave it out of the manifest";
-                self.diagnostics.push(Diagnostic::error(message).at(self.at).help(help).code("owned-input"));
+                let error = Diagnostic::error(message).at(self.at).help(help).code("owned-input");
+                self.found.push((path.clone(), error));
             }
         }
     }

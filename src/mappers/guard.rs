@@ -3,11 +3,10 @@
 //! It has a project of its own. No setting of the user's reaches it there, and Xcode's script sandbox,
 //! which closes a project's folder to its scripts, leaves the checkout open.
 
+use super::own_targets;
 use crate::base::path::FilePath;
-use crate::base::{derived, state};
-use crate::graph::{
-    Graph, Node, NodeId, NodeKind, PlatformSet, Product, Project, Script, ScriptBody, Target, Use, When,
-};
+use crate::base::state;
+use crate::graph::{Graph, NodeId, Script, ScriptBody, Target, When};
 
 const NAME: &str = "ForgeGuard";
 const RECORD: &str = "forge-guard.json";
@@ -39,48 +38,19 @@ fi
 exit $code
 "#;
 
-fn project() -> Project {
-    Project::new(NAME.into(), FilePath::new(derived::FOLDER).child(NAME))
-}
-
 /// The file that says which binaries the workspace uses. It comes and goes with the guard's project.
 pub fn record_path() -> FilePath {
-    project().bundle().child(RECORD)
+    own_targets::project(NAME).bundle().child(RECORD)
 }
 
 /// Runs `render` on a mapped graph in which every target waits for the guard, and leaves the graph as it was.
 pub fn with_guard<T>(graph: &mut Graph, render: impl FnOnce(&mut Graph) -> T) -> T {
     let waiting: Vec<NodeId> =
         graph.targets().map(|(id, _)| id).filter(|&id| graph[id].is_in_project()).collect();
-    let guard = add_target(graph);
-    for &id in &waiting {
-        if let Some(target) = graph[id].target_mut() {
-            target.mapped.wiring.prerequisites.push(Use {
-                node: guard,
-                platforms: PlatformSet::ALL,
-                weak: false,
-            });
-        }
-    }
-    let rendered = render(graph);
-    for &id in &waiting {
-        if let Some(target) = graph[id].target_mut() {
-            target.mapped.wiring.prerequisites.pop();
-        }
-    }
-    graph.nodes.pop();
-    graph.projects.pop();
-    rendered
+    own_targets::with_target(graph, NAME, &waiting, add_script, render)
 }
 
-fn add_target(graph: &mut Graph) -> NodeId {
-    let project = graph.add_project(project());
-    let mut name = NAME.to_owned();
-    while graph.nodes.iter().any(|node| node.name.eq_ignore_ascii_case(&name)) {
-        name.push('_');
-    }
-    // With no platforms it follows the destination.
-    let mut target = Target::new(project, Product::Aggregate, name.clone());
+fn add_script(graph: &Graph, target: &mut Target) {
     for (key, value) in [("ENABLE_USER_SCRIPT_SANDBOXING", "NO"), ("INDEX_DISABLE_SCRIPT_EXECUTION", "YES")] {
         target.settings.base.insert(key.into(), value.into());
     }
@@ -89,10 +59,9 @@ fn add_target(graph: &mut Graph) -> NodeId {
     // With no outputs, nothing that waits for it is out of date because it ran.
     target.scripts.push(Script {
         // For a sandbox that the command line turns on.
-        inputs: vec![graph.setting_path(project, &record_path())],
+        inputs: vec![graph.setting_path(target.project, &record_path())],
         always_run: true,
         show_environment: false,
         ..Script::new("Check Cached Binaries".into(), When::Pre, body)
     });
-    graph.add(Node::new(name, NodeKind::Target(Box::new(target))))
 }

@@ -1,6 +1,8 @@
 //! Xcode lets `#include "Name.h"` find any header that the same project shows. That has to go on
 //! working when the target that showed it is replaced or left out.
 
+use rayon::prelude::*;
+
 use super::{Context, patch_targets};
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
@@ -12,10 +14,9 @@ use crate::graph::{
 
 pub fn keep_headers_includable(graph: &mut Graph, context: &Context) -> Vec<Effect> {
     // Packages are built without header maps.
-    let includers = graph
-        .targets()
-        .filter(|&(id, _)| graph[id].is_in_project() && !graph.is_from_package(id) && may_include(graph, id));
-    let projects = sorted(includers.map(|(_, target)| target.project));
+    let own = graph.targets().filter(|&(id, _)| graph[id].is_in_project() && !graph.is_from_package(id));
+    let includers = Vec::from_iter(own).into_par_iter().filter(|&(id, _)| may_include(graph, id));
+    let projects = sorted(includers.map(|(_, target)| target.project).collect::<Vec<_>>());
     if projects.is_empty() {
         return Vec::new();
     }

@@ -9,6 +9,7 @@ mod header_maps;
 mod link_settings;
 mod macros;
 mod module_maps;
+mod own_targets;
 mod package_links;
 mod plists;
 mod privacy;

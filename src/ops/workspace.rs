@@ -130,7 +130,7 @@ impl Workspace {
         load: impl Fn(&Scan, &mut Diagnostics) -> Option<Loaded>,
     ) -> Option<Self> {
         let mut timings = Timings::start();
-        let scan = Scan::new(root);
+        let scan = Scan::with_saved_listings(root);
         let Loaded { mut graph, root_manifest, plugins } = load(&scan, diagnostics)?;
         mappers::split_resource_bundles(&mut graph);
         timings.lap("load");

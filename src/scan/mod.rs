@@ -6,6 +6,7 @@ mod core_data;
 mod exclusions;
 mod glob;
 mod includes;
+mod listing_cache;
 pub mod path_table;
 mod stamps;
 mod stat_cache;

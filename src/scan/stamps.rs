@@ -1,7 +1,7 @@
 //! The metadata of all that a run read. While none of it changes, the run would give the same result.
 
 use std::os::fd::OwnedFd;
-use std::sync::Arc;
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use rustix::fs::{AtFlags, Mode, OFlags};
 use xxhash_rust::xxh3::Xxh3;
 
+use super::listing_cache::Listing;
 use super::path_table;
 use super::stat_cache::Stamp;
 use super::{Entry, FilesRead, Scan};
@@ -30,7 +31,7 @@ const TICK_POLLS: usize = 25;
 
 /// The file system's time. Only what is older can be vouched for, so it must be read before anything else is.
 #[derive(Clone, Copy)]
-pub struct Clock(Stamp);
+pub struct Clock(pub(super) Stamp);
 
 impl Clock {
     /// `None` if the workspace's state cannot be written.
@@ -70,49 +71,36 @@ pub struct Stamps {
 impl Stamps {
     /// Of every folder that `scan` has listed, and of `paths`, which are absolute.
     pub fn take(clock: Clock, scan: &Scan, paths: &[Utf8PathBuf]) -> Self {
-        let mut wanted = Self::unlisted(scan, paths);
-        wanted.extend(scan.listed().into_iter().map(|(folder, listing)| (folder, Some(listing))));
-        Self::read(clock, scan, wanted)
+        let row = |(path, listing): (FilePath, Listing)| Row {
+            path,
+            stamp: listing.stamp.map_or(NONE, |stamp| clock.vouch_for(&stamp)),
+            listing: digest_of(listing.entries.iter()),
+        };
+        let mut rows: Vec<Row> = scan.listings().into_par_iter().map(row).collect();
+        rows.par_sort_unstable_by(|a, b| split(a.path.as_str()).cmp(&split(b.path.as_str())));
+        rows.extend(Self::take_unlisted(clock, scan, paths).rows);
+        Self { rows }
     }
 
     /// Of `paths` alone, without the folders that [`Self::take`] covers.
     pub fn take_unlisted(clock: Clock, scan: &Scan, paths: &[Utf8PathBuf]) -> Self {
-        Self::read(clock, scan, Self::unlisted(scan, paths))
-    }
-
-    fn unlisted(scan: &Scan, paths: &[Utf8PathBuf]) -> Vec<(FilePath, Option<Arc<[Entry]>>)> {
-        let listed = scan.listed();
-        let mut seen: FxHashSet<&str> = listed.iter().map(|(folder, _)| folder.as_str()).collect();
-        let mut unlisted = Vec::new();
-        for path in paths {
-            let path = path.strip_prefix(scan.root()).unwrap_or(path).as_str();
-            if seen.insert(path) {
-                unlisted.push((FilePath::new(path), None));
-            }
-        }
-        unlisted
-    }
-
-    fn read(clock: Clock, scan: &Scan, mut wanted: Vec<(FilePath, Option<Arc<[Entry]>>)>) -> Self {
-        wanted.par_sort_unstable_by(|a, b| split(a.0.as_str()).cmp(&split(b.0.as_str())));
-        let row = |reader: &mut StampReader, (path, listing): (FilePath, Option<Arc<[Entry]>>)| {
-            // What a symlink leads to can come and go without a change to the folder.
-            let has_links = listing.as_ref().is_some_and(|listing| listing.iter().any(|entry| entry.symlink));
+        let mut paths: Vec<&str> =
+            paths.par_iter().map(|path| path.strip_prefix(scan.root()).unwrap_or(path).as_str()).collect();
+        paths.par_sort_unstable_by_key(|path| split(path));
+        paths.dedup();
+        let row = |reader: &mut StampReader, path: &str| {
+            let path = Some(FilePath::new(path)).filter(|path| scan.known_listing(path).is_none())?;
             let stamp = match reader.read(path.as_str()) {
-                Some(_) if has_links => NONE,
                 Some(stamp) => clock.vouch_for(&stamp),
-                None if listing.is_some() => NONE,
-                None if is_missing_from_listing(scan, &path) => ABSENT,
-                None if reader.was_absent_all_along(&path, clock) => ABSENT,
+                None if is_missing_from_listing(scan, &path) || reader.was_absent_all_along(&path, clock) => {
+                    ABSENT
+                }
                 None => NONE,
             };
-            Row { path, stamp, listing: listing.map_or(NONE, |listing| digest_of(listing.iter())) }
+            Some(Row { path, stamp, listing: NONE })
         };
-        let rows = wanted
-            .into_par_iter()
-            .with_min_len(ROWS_PER_TASK)
-            .map_init(|| StampReader::new(scan.root()), row);
-        Self { rows: rows.collect() }
+        let paths = paths.into_par_iter().with_min_len(ROWS_PER_TASK);
+        Self { rows: paths.map_init(|| StampReader::new(scan.root()), row).flatten_iter().collect() }
     }
 
     /// Takes no new look at these.

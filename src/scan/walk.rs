@@ -7,7 +7,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use camino::{Utf8Path, Utf8PathBuf};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Clock;
 use super::glob::Pattern;
+use super::listing_cache::{Listing, ListingCache};
+use super::stat_cache::Stamp;
 use crate::base::diagnostic::{Diagnostic, Location, nearest};
 use crate::base::kinds::{is_junk, is_opaque_folder};
 use crate::base::path::{FilePath, composed, split_extension};
@@ -76,7 +79,8 @@ impl ScanError {
 
 pub struct Scan {
     root: Utf8PathBuf,
-    listings: Vec<Mutex<FxHashMap<FilePath, Arc<[Entry]>>>>,
+    listings: Vec<Mutex<FxHashMap<FilePath, Listing>>>,
+    earlier: ListingCache,
     /// For large folders, the position of each [`folded`] name.
     by_folded_name: Mutex<FxHashMap<FilePath, Arc<FxHashMap<String, usize>>>>,
 }
@@ -86,8 +90,19 @@ impl Scan {
         Self {
             root: root.to_owned(),
             listings: (0..SHARDS).map(|_| Mutex::default()).collect(),
+            earlier: ListingCache::default(),
             by_folded_name: Mutex::default(),
         }
+    }
+
+    /// Does not read the folders that are as they were at [`Self::save_listings`].
+    pub fn with_saved_listings(root: &Utf8Path) -> Self {
+        Self { earlier: ListingCache::load(root), ..Self::new(root) }
+    }
+
+    /// `clock` must be from before the first folder was listed.
+    pub fn save_listings(&self, clock: Clock) {
+        self.earlier.save(&self.root, &clock.0, &self.listings());
     }
 
     pub fn root(&self) -> &Utf8Path {
@@ -98,30 +113,41 @@ impl Scan {
     pub fn list(&self, folder: &FilePath) -> Result<Arc<[Entry]>, ScanError> {
         let mut listings = self.shard(folder);
         if let Some(known) = listings.get(folder) {
-            return Ok(Arc::clone(known));
+            return Ok(Arc::clone(&known.entries));
         }
-        let listing: Arc<[Entry]> = self.read_folder(folder)?.into();
-        listings.insert(folder.clone(), Arc::clone(&listing));
-        Ok(listing)
+        let stat = rustix::fs::stat(folder.absolute(&self.root).as_str());
+        let stamp = stat.ok().map(|stat| Stamp::of(&stat));
+        let entries = match stamp.and_then(|stamp| self.earlier.get(folder, &stamp)) {
+            Some(entries) => entries,
+            None => self.read_folder(folder)?.into(),
+        };
+        // What a symlink leads to can come and go without a change to the folder.
+        let stamp = stamp.filter(|_| entries.iter().all(|entry| !entry.symlink));
+        listings.insert(folder.clone(), Listing { entries: Arc::clone(&entries), stamp });
+        Ok(entries)
     }
 
     /// What [`Self::list`] has given for this folder, if it has been asked.
     pub(super) fn known_listing(&self, folder: &FilePath) -> Option<Arc<[Entry]>> {
-        self.shard(folder).get(folder).cloned()
+        Some(Arc::clone(&self.shard(folder).get(folder)?.entries))
     }
 
-    fn shard(&self, folder: &FilePath) -> MutexGuard<'_, FxHashMap<FilePath, Arc<[Entry]>>> {
+    fn shard(&self, folder: &FilePath) -> MutexGuard<'_, FxHashMap<FilePath, Listing>> {
         self.listings[FxBuildHasher.hash_one(folder) as usize % SHARDS]
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Every folder that has been listed so far.
-    pub fn listed(&self) -> Vec<(FilePath, Arc<[Entry]>)> {
+    pub fn listed(&self) -> Vec<FilePath> {
+        self.listings().into_iter().map(|(folder, _)| folder).collect()
+    }
+
+    pub(super) fn listings(&self) -> Vec<(FilePath, Listing)> {
         let mut all = Vec::new();
         for shard in &self.listings {
             let listings = shard.lock().unwrap_or_else(PoisonError::into_inner);
-            all.extend(listings.iter().map(|(folder, listing)| (folder.clone(), Arc::clone(listing))));
+            all.extend(listings.iter().map(|(folder, listing)| (folder.clone(), listing.clone())));
         }
         all
     }
@@ -170,7 +196,7 @@ impl Scan {
             _ => ScanError::Unreadable { path: folder.clone(), error },
         };
         let mut entries = Vec::new();
-        for entry in std::fs::read_dir(folder.absolute(&self.root)).map_err(unreadable)? {
+        for entry in std::fs::read_dir(folder.absolute_unnoted(&self.root)).map_err(unreadable)? {
             let entry = entry.map_err(unreadable)?;
             let name = entry.file_name().into_string().map_err(|name| ScanError::NotUtf8 {
                 folder: folder.clone(),

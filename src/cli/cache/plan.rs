@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     shards: NonZeroU16,
     /// The most waves; each starts when the one before has ended
-    #[arg(long, value_name = "N", default_value = "4")]
+    #[arg(long, value_name = "N", default_value = "8")]
     waves: NonZeroU16,
     #[command(flatten)]
     scope: warm::Scope,

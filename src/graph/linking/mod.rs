@@ -219,7 +219,8 @@ impl Rules<'_> {
             _ => Step::Skip,
         });
         found.retain_mut(|found| {
-            found.weak &= !matches!(self.role(found), Role::Static { .. });
+            // An archive cannot link weakly, and Xcode warns of it. The image that links the archive does.
+            found.weak &= linker && !matches!(self.role(found), Role::Static { .. });
             self.role(found) != Role::Static { code: false }
         });
         found

@@ -139,7 +139,7 @@ proptest! {
     fn closures_agree_with_the_plain_rules(graph in random::graph()) {
         let linking = Linking::of(&graph);
         let rules = random::PLATFORMS.map(|platform| Plain { graph: &graph, platform });
-        for (id, _) in graph.targets() {
+        for (id, target) in graph.targets() {
             let parts = &linking.parts[id];
             for plain in &rules {
                 let on_platform = |uses: &[Use]| -> BTreeSet<NodeId> {
@@ -151,7 +151,7 @@ proptest! {
             }
             for link in &parts.links {
                 let mut edges = rules.iter().flat_map(|plain| plain.linking_edges(id)).filter(|edge| edge.to == link.node);
-                let weak = !rules[0].is_static(link.node) && edges.all(|edge| edge.link == Link::Optional);
+                let weak = is_linker(target) && !rules[0].is_static(link.node) && edges.all(|edge| edge.link == Link::Optional);
                 prop_assert_eq!(link.weak, weak);
             }
         }

@@ -4,6 +4,7 @@
 
 mod settings;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::base::kinds::FileKind;
@@ -22,8 +23,9 @@ const BUNDLE_SETTINGS: [(&str, &str); 5] = [
 ];
 
 pub fn split_resource_bundles(graph: &mut Graph) {
+    let targets = Vec::from_iter(graph.targets()).into_par_iter();
     let owners: Vec<NodeId> =
-        graph.targets().filter(|(_, target)| needs_bundle(graph, target)).map(|(id, _)| id).collect();
+        targets.filter(|(_, target)| needs_bundle(graph, target)).map(|(id, _)| id).collect();
     let mut taken: FxHashSet<String> = graph.named().map(|id| graph[id].name.to_lowercase()).collect();
     for id in owners {
         let Some(project) = graph[id].project() else { continue };

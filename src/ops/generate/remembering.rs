@@ -67,12 +67,9 @@ impl<'a> Remembering<'a> {
                 summary: Summary { unchanged: files, ..Summary::of(&generated) },
             };
             let hashed = Stamps::table_of_files(clock, &workspace.files_read);
-            LastRun::save(
-                root,
-                &key,
-                &facts,
-                Tables { inputs: &inputs.table(), outputs: &outputs, hashed: &hashed },
-            );
+            let tables = Tables { inputs: &inputs.table(), outputs: &outputs, hashed: &hashed };
+            let scan = &workspace.scan;
+            rayon::join(|| LastRun::save(root, &key, &facts, tables), || scan.save_listings(clock));
         }
         generated.workspace.timings.lap("remember");
         Ok(generated)

@@ -46,6 +46,14 @@ pub fn schedule(
     missing.extend(misses(&warming)?);
     let (ids, tasks) = tasks(graph, order, &missing);
     let plan = waves::split(&tasks, machines, most_waves);
+    if let Some((waves, duration)) = waves::much_quicker(&tasks, machines, most_waves, &plan) {
+        let percent = 100 * duration / waves::duration(&plan);
+        let note = format!("with --waves {waves}, warming would take about {percent}% of the time");
+        reporter.report(
+            &Diagnostic::note(note)
+                .help("the last wave has to build all that is left, with little of it side by side"),
+        );
+    }
     let named = |job: &waves::Job| Job {
         targets: sorted(job.tasks.iter().map(|&task| graph[ids[task]].name.clone())),
         cost: job.cost,

@@ -32,7 +32,7 @@ impl Inputs {
             }
             let mut all: FxHashSet<PathBuf> =
                 files.iter().filter_map(|file| Some(file.parent()?.into())).collect();
-            all.extend(workspace.scan.listed().iter().map(|(folder, _)| folder.absolute(root).into()));
+            all.extend(workspace.scan.listed().iter().map(|folder| folder.absolute(root).into()));
             // Events name what a symlink leads to.
             let linked: FxHashMap<PathBuf, PathBuf> = (all.iter())
                 .filter_map(|folder| {

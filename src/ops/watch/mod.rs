@@ -52,11 +52,14 @@ pub fn watch(
         .map_err(|error| cannot_watch(root, &error))?;
     let git_lock = git_lock(root);
     let reporter = WithoutRepeats::new(reporter);
-    let mut watched_outside = BTreeSet::new();
+    let (mut watched_outside, mut is_first) = (BTreeSet::new(), true);
     loop {
         reporter.start_run();
         let (generated, read) = reads::during(|| generate_again(root, options, &reporter));
 
+        if !is_first {
+            show(generated.as_ref().map(Summary::of))?;
+        }
         let inputs = Inputs::of(root, generated.as_ref().ok(), read.texts);
         for folder in inputs.folders_outside() {
             if !watched_outside.contains(folder)
@@ -65,7 +68,10 @@ pub fn watch(
                 watched_outside.insert(folder.to_owned());
             }
         }
-        show(generated.as_ref().map(Summary::of))?;
+        // Whoever hears of the first run may count on every folder being watched.
+        if std::mem::take(&mut is_first) {
+            show(generated.as_ref().map(Summary::of))?;
+        }
         drop(generated);
         wait_for_change(&events, &inputs, git_lock.as_deref())?;
     }

@@ -1,6 +1,6 @@
 //! Sharing through a remote: `cache push` in one checkout, `generate` in another.
 
-mod fake;
+pub mod fake;
 mod faults;
 mod s3;
 mod secrets;

@@ -1,16 +1,17 @@
-//! `forge cache plan` and `forge test --shard`, with four checkouts and stores and one remote.
+//! `forge cache plan` and `forge test --shard`, with four checkouts and stores and one server.
 
+use crate::remote::fake::Fake;
 use crate::support::Sandbox;
 
 const LIBRARIES: [&str; 7] = ["A", "B", "Base", "C", "D", "E", "Top"];
 const TESTS: [&str; 5] = ["ATests", "BTests", "CTests", "DTests", "ETests"];
 
-fn machine(remote: &Sandbox) -> Sandbox {
+fn machine(remote: &Fake) -> Sandbox {
     let mut manifest = format!(
         r#"[workspace]
 name = "W"
 [cache.remote]
-url = "file://{}/remote"
+url = "{}"
 push = true
 [defaults]
 platforms = {{ macos = "14.0" }}
@@ -21,7 +22,7 @@ sources = ["{{name}}/*.swift"]
 Base = {{}}
 Top.dependencies = ["A", "B", "C", "D", "E"]
 "#,
-        remote.home.display()
+        remote.url()
     );
     for name in ["A", "B", "C", "D", "E"] {
         manifest += &format!("{name}.dependencies = [\"Base\"]\n");
@@ -45,7 +46,7 @@ fn built(machines: &[Sandbox], ending: &str) -> Vec<String> {
 
 #[test]
 fn each_target_is_compiled_once_and_each_test_runs_once() {
-    let remote = Sandbox::empty();
+    let remote = Fake::start();
     let machines = [(); 4].map(|()| machine(&remote));
     let plan = || machines[0].hooked(&["cache", "plan", "--shards", "4", "--json"], "").succeeds().json();
     let waves = plan()["waves"].as_array().unwrap().clone();
@@ -69,7 +70,7 @@ fn each_target_is_compiled_once_and_each_test_runs_once() {
 
 #[test]
 fn a_shard_may_be_empty_but_not_out_of_range() {
-    let remote = Sandbox::empty();
+    let remote = Fake::start();
     let sandbox = machine(&remote);
     sandbox.hooked(&["test", "--shard", "6/6"], "").succeeds().says("no test targets to run");
     for wrong in ["0/2", "3/2", "2", "a/b"] {
