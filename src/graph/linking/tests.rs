@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
+use super::is_linker;
 use crate::base::diagnostic::Diagnostics;
 use crate::graph::*;
 

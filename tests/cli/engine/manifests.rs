@@ -62,6 +62,8 @@ fn table(sandbox: &Sandbox, shape: &Shape, target: &Target) -> String {
                 + "scripts = [{ script = 'touch \"$SCRIPT_OUTPUT_FILE_0\"', outputs = ['$(DERIVED_FILE_DIR)/done'] }]\n";
         }
         "bundle" => return text,
+        // Archiving for a Mac warns without one, and only an app's author can choose it.
+        "app" => text += "info-plist.LSApplicationCategoryType = 'public.app-category.utilities'\n",
         "app-clip" => {
             text += &format!(
                 "entitlements.'com.apple.developer.parent-application-identifiers' = ['{app_id}']\n"
