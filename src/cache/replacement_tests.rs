@@ -68,7 +68,9 @@ proptest! {
         let linking = Linking::of(&graph);
         for (id, after) in cached.targets() {
             let rests_on_source = cached[id].dependencies.iter().any(|edge| cached[edge.to].is_in_project());
-            let must_stay = !after.is_cacheable() || embeds_code(&graph, &linking, id);
+            let mut edges = graph.nodes.iter().flat_map(|node| &node.dependencies);
+            let is_built_first = edges.any(|edge| edge.to == id && edge.link == Link::BuildOnly);
+            let must_stay = !after.is_cacheable() || is_built_first || embeds_code(&graph, &linking, id);
             prop_assert_eq!(cached[id].is_in_project(), must_stay || !stored[id.index()] || rests_on_source);
             if !cached[id].is_in_project() {
                 continue;
