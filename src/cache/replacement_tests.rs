@@ -41,7 +41,10 @@ fn mapped(graph: &Graph, stored: &[bool]) -> (Graph, Vec<Effect>) {
 
 /// The modules that importing the target's dependencies can load, on one platform.
 fn imported(graph: &Graph, id: NodeId, platform: Platform) -> Vec<NodeId> {
-    let edges = graph[id].dependencies.iter().filter(|edge| edge.platforms.contains(platform));
+    let edges = graph[id]
+        .dependencies
+        .iter()
+        .filter(|edge| edge.platforms.contains(platform) && edge.link != Link::BuildOnly);
     let is_module =
         |to: &NodeId| graph[*to].product().is_some_and(|product| product.is_static() || product.is_dynamic());
     edges

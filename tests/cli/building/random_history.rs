@@ -219,7 +219,7 @@ fn write(sandbox: &Sandbox, index: usize, version: u32) {
 #[test]
 #[ignore = "needs xcodebuild"]
 fn every_build_is_that_of_the_source_or_names_what_is_stale() {
-    let histories = std::env::var("FORGE_TEST_HISTORIES").map_or(1, |count| count.parse().unwrap());
+    let histories = std::env::var("FORGE_TEST_HISTORIES").map_or(3, |count| count.parse().unwrap());
     let mut outcomes: BTreeMap<&str, usize> = BTreeMap::new();
     for seed in 1..=histories {
         let mut history = History::new(seed);
