@@ -6,7 +6,7 @@ use camino::Utf8PathBuf;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::cli::{Global, ui};
 use crate::ops::import_packages;
-use crate::ops::start::{Converted, import};
+use crate::ops::start::{Converted, copy_pins, import};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,9 +36,16 @@ pub fn run(global: &Global, args: Args) -> Result<()> {
 
     let Converted { mut imported, source, destination } =
         import(&global.folder()?, &args.source, !args.stdout)?;
-    if !args.stdout && !args.xcode_packages {
-        let root = global.folder()?.join(destination.parent().as_str()).canonicalize_utf8()?;
-        import_packages::make_external(&root, &source, &mut imported.notes, &ui::Terminal)?;
+    let root = global.folder()?.join(destination.parent().as_str()).canonicalize_utf8()?;
+    let has_converted = !args.stdout
+        && !args.xcode_packages
+        && import_packages::make_external(&root, &source, &mut imported.notes, &ui::Terminal)?;
+    match &imported.pins {
+        Some((old, new)) if args.stdout => {
+            imported.notes.push(format!("project: to keep the packages' versions, copy {old} to {new}"));
+        }
+        Some((old, new)) if !has_converted => copy_pins(&root, old, new)?,
+        _ => {}
     }
     if args.stdout {
         ui::data(&imported.manifest)?;

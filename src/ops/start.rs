@@ -50,35 +50,28 @@ pub fn import(start: &Utf8Path, source: &Utf8Path, writes: bool) -> Result<Conve
         Ok(())
     };
     refuse_to_replace(&path)?;
-    let mut imported = import::import(&source, &|drafts| trial::generate(&source.folder, drafts))?;
-    let mut pins = None;
-    if let Some((old, new)) = &imported.pins {
-        if writes {
-            pins = Some((
-                new.absolute(&source.folder),
-                text::read(&old.absolute(&source.folder), old.as_str())?,
-            ));
-        } else {
-            imported.notes.push(format!("project: to keep the packages' versions, copy {old} to {new}"));
-        }
-    }
-    let pins = pins.iter().map(|(path, file)| (path.clone(), &file.text));
+    let imported = import::import(&source, &|drafts| trial::generate(&source.folder, drafts))?;
     let members = imported
         .members
         .iter()
         .map(|(folder, text)| (folder.child(FILE_NAME).absolute(&source.folder), text));
     // The root comes last, so that there is no workspace until it is whole.
-    let files: Vec<_> = members.chain(pins).chain([(path, &imported.manifest)]).collect();
+    let files: Vec<_> = members.chain([(path, &imported.manifest)]).collect();
     files.iter().try_for_each(|(path, _)| refuse_to_replace(path))?;
     for (index, (path, text)) in files.iter().enumerate().filter(|_| writes) {
         if let Err(error) = create(path, text) {
             for (written, _) in &files[..index] {
-                std::fs::remove_file(written).or_log("remove what the import has written");
+                std::fs::remove_file(written).or_log("remove a member's manifest");
             }
             return Err(error.into());
         }
     }
     Ok(Converted { imported, source: source.name, destination })
+}
+
+/// Gives the workspace at `root` the pins that Xcode kept in the project.
+pub fn copy_pins(root: &Utf8Path, old: &FilePath, new: &FilePath) -> Result<(), Diagnostic> {
+    create(&new.absolute(root), &text::read(&old.absolute(root), old.as_str())?.text)
 }
 
 /// `folder` need not exist yet, and is not made for nothing.

@@ -27,26 +27,27 @@ use crate::{lint, load};
 
 /// Rewrites the manifests of the workspace at `root`, which came from `source`, a path from there. Adds to
 /// `notes` what stays with Xcode, and why. If the packages cannot be resolved, all of them stay.
+/// Says whether it converted any, and so has seen to the pins.
 pub fn make_external(
     root: &Utf8Path,
     source: &FilePath,
     notes: &mut Vec<String>,
     reporter: &dyn Reporter,
-) -> Result<()> {
+) -> Result<bool> {
     let mut problems = Diagnostics::default();
     let Some(load::Loaded { graph, root_manifest, .. }) = load::load(&Scan::new(root), &mut problems) else {
-        return Ok(());
+        return Ok(false);
     };
     let uses_packages = graph.ids().any(|id| matches!(graph[id].kind, NodeKind::Package(_)));
     if !uses_packages || root_manifest.external.is_some() {
-        return Ok(());
+        return Ok(false);
     }
     let manifests = Manifests::read(&graph)?;
     let folder = folder_for_pins(root);
     let new_files = absent_now(root, &folder);
     let step = Step { graph: &graph, problems, manifests: &manifests, reporter };
     match step.run(source, folder, notes) {
-        Ok(true) => return Ok(()),
+        Ok(true) => return Ok(true),
         Ok(false) => {}
         Err(error) => {
             let reason = format!("{error:#}").lines().collect::<Vec<_>>().join(" ");
@@ -60,7 +61,8 @@ pub fn make_external(
         let removed = if path.is_dir() { std::fs::remove_dir_all(path) } else { std::fs::remove_file(path) };
         removed.or_log("remove what resolving has left");
     }
-    manifests.restore(root)
+    manifests.restore(root)?;
+    Ok(false)
 }
 
 /// The root, unless a package of the project's own keeps its pins there.
