@@ -55,7 +55,14 @@ pub fn convert(start: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Manife
         .unzip();
     share_settings(&mut tables);
     let targets = tables.iter().filter_map(|table| Some(table.get("targets")?.as_table()?.len())).sum();
-    templates::share_keys(&mut tables);
+    if tables.iter().all(inherits) {
+        templates::share_keys(&mut tables);
+    } else {
+        // The root's defaults and templates do not reach its members, so each manifest gets its own.
+        for table in &mut tables {
+            templates::share_keys(std::slice::from_mut(table));
+        }
+    }
 
     let mut files = Vec::new();
     for (folder, mut table) in folders.into_iter().zip(tables) {
@@ -65,6 +72,10 @@ pub fn convert(start: &Utf8Path, diagnostics: &mut Diagnostics) -> Option<Manife
         files.push((path, text));
     }
     (!diagnostics.has_errors()).then(|| Manifests { root: scan.root().to_owned(), files, targets })
+}
+
+fn inherits(manifest: &Table) -> bool {
+    manifest.get("project").and_then(|project| project.get("inherit")) != Some(&Value::Boolean(false))
 }
 
 /// Tables merge and lists append.

@@ -20,6 +20,19 @@ fn the_imported_manifests_give_the_same_projects_without_tuist() {
 }
 
 #[test]
+fn members_of_a_root_that_is_a_project_get_their_own_defaults() {
+    let sandbox = checkout(&["App/a.swift", "Core/a.swift", "Kit/A/a.swift", "Kit/B/a.swift"]);
+    let framework = |name| target(name, "framework", json!({}));
+    let app = target("App", "app", json!({ "dependencies": [on_project("A", "Kit")] }));
+    sandbox.manifest("Project.swift", &project("W", &[app, framework("Core")], json!({})));
+    sandbox.manifest("Kit/Project.swift", &project("Kit", &["A", "B"].map(framework), json!({})));
+    sandbox.translated();
+    sandbox.with_tuist(&["import"]).succeeds();
+    assert!(sandbox.read("Kit/forge.toml").contains("[defaults]"));
+    sandbox.with_tuist(&["generate", "--check"]).succeeds();
+}
+
+#[test]
 fn an_existing_manifest_stops_all_writing() {
     let sandbox = shop();
     sandbox.write("Other/Pay/forge.toml", "# mine");
