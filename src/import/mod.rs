@@ -70,11 +70,10 @@ struct Member<'a> {
     xcconfigs: &'a Xcconfigs,
 }
 
-/// `generate` is given each manifest's folder and text, the root's first.
-pub fn import(
-    source: &Source,
-    generate: &dyn Fn(&[(FilePath, String)]) -> Trial,
-) -> Result<Imported, Diagnostic> {
+/// It is given each manifest's folder and text, the root's first.
+type Generate<'a> = dyn Fn(&[(FilePath, String)]) -> Trial + 'a;
+
+pub fn import(source: &Source, generate: &Generate) -> Result<Imported, Diagnostic> {
     let scan = Scan::new(&source.folder);
     let mut notes = Notes::default();
     let mut workspace = read(source, &scan, &mut notes)?;

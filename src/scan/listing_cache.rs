@@ -17,6 +17,9 @@ const FILE_NAME: &str = "listings-v1";
 const KINDS: [(char, EntryKind); 3] =
     [('f', EntryKind::File), ('d', EntryKind::Folder), ('u', EntryKind::Unusable)];
 
+/// By the hash of a path: its stamp, and where its entries are.
+type Index = FxHashMap<u64, ([u8; 16], Range<usize>)>;
+
 #[derive(Clone)]
 pub struct Listing {
     pub entries: Arc<[Entry]>,
@@ -29,7 +32,7 @@ pub struct Listing {
 #[derive(Default)]
 pub struct ListingCache {
     bytes: Vec<u8>,
-    known: FxHashMap<u64, ([u8; 16], Range<usize>)>,
+    known: Index,
     has_missed: AtomicBool,
 }
 
@@ -78,7 +81,7 @@ impl ListingCache {
     }
 }
 
-fn index(bytes: &[u8]) -> Option<FxHashMap<u64, ([u8; 16], Range<usize>)>> {
+fn index(bytes: &[u8]) -> Option<Index> {
     let (mut known, mut records) = (FxHashMap::default(), bytes);
     while let Some((path, rest)) = records.split_first_chunk() {
         let (stamp, rest) = rest.split_first_chunk()?;

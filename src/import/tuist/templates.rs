@@ -150,13 +150,12 @@ fn with_placeholder(path: &Path, value: &Value, name: &str) -> Value {
 }
 
 fn flatten(path: Path, value: Value, values: &mut Vec<(Path, Value)>) {
-    let is_open = match &path.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        []
-        | ["settings" | "configurations" | "info-plist"]
-        | ["configurations", _]
-        | ["configurations", _, "settings"] => true,
-        _ => false,
-    };
+    let is_open = matches!(
+        path.iter().map(String::as_str).collect::<Vec<_>>()[..],
+        [] | ["settings" | "configurations" | "info-plist"]
+            | ["configurations", _]
+            | ["configurations", _, "settings"]
+    );
     match value {
         Value::Table(keys) if is_open && !keys.is_empty() => {
             for (key, inner) in keys {

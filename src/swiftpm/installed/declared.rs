@@ -26,7 +26,7 @@ pub fn folder() -> FilePath {
 /// `None` without packages. `load` reports mistakes in them, and nothing is installed until they are mended.
 pub fn read(layout: &Layout, spec: &ExternalSpec) -> Option<Declared> {
     let at = spec.packages.iter().next()?.1.at.clone();
-    let mut lines: Vec<String> = spec.packages.iter().map(|(_, it)| dependency(layout, &it.value)).collect();
+    let mut lines: Vec<String> = spec.packages.values().map(|it| dependency(layout, &it.value)).collect();
     lines.sort();
     // From 5.10 on, Package.resolved would hold a digest of absolute paths, and change on every machine.
     let manifest = format!(

@@ -35,7 +35,9 @@ impl Writer<'_> {
         match value {
             Value::Array(items) => {
                 items.retain(|item| !is_gone(item));
-                items.iter_mut().for_each(|item| self.correct_references(plan, item));
+                for item in items {
+                    self.correct_references(plan, item);
+                }
             }
             Value::Object(fields) => {
                 fields.retain(|_, field| !is_gone(field));

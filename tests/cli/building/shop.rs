@@ -23,16 +23,17 @@ fn it_passes_its_tests_and_a_second_generate_compiles_nothing() {
     shop.xcodebuild("Shop-Workspace", &["test"]).succeeds();
 
     let before = shop.modification_times();
-    let (stale, foreign) = (
-        ["ModuleMaps/Stale-deps.modulemap", "FrameworkSearchPaths/Stale.resp"],
-        "Derived/ModuleMaps/Package.modulemap",
-    );
-    for file in stale.iter() {
-        shop.write(&format!("Derived/{file}"), "");
+    // Some are named as forge's own would be.
+    let foreign =
+        ["ModuleMaps/Old-deps.modulemap", "FrameworkSearchPaths/Old.resp", "ModuleMaps/Package.modulemap"]
+            .map(|file| format!("Derived/{file}"));
+    for file in &foreign {
+        shop.write(file, "");
     }
-    shop.write(foreign, "");
     generate(&shop, &[]);
-    fs::remove_file(shop.path(foreign)).expect("a file that forge does not own stays");
+    for file in &foreign {
+        fs::remove_file(shop.path(file)).expect("a file that forge did not write stays");
+    }
     assert_eq!(shop.modification_times(), before);
 
     let project = shop.read(PBXPROJ);

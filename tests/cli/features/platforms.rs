@@ -93,7 +93,7 @@ fn one_app_builds_for_each_platform_with_its_own_parts() {
         "MacOS/Tool",
         "XPCServices/Service.xpc",
         "Library/LoginItems/LoginItem.app",
-        "Library/SystemExtensions/Filter.systemextension",
+        "Library/SystemExtensions/com.example.platforms.Filter.systemextension",
     ];
     for program in programs {
         assert_eq!(sandbox.execute(&contents.join(program), &[]), "shared\n", "{program}");
