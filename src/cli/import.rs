@@ -14,11 +14,11 @@ Examples:
   forge import ios/Shop.xcodeproj       Write ios/forge.toml
   forge import project.yml --stdout     Print the manifest, and write nothing";
 
-/// Convert an Xcode project, a workspace or an XcodeGen spec into forge.toml
+/// Convert an Xcode project or workspace, an XcodeGen spec or a Tuist checkout into forge.toml
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An .xcodeproj, an .xcworkspace, an XcodeGen spec, or a folder with one, relative to --path; forge.toml is written beside it
+    /// An .xcodeproj, an .xcworkspace, an XcodeGen spec, a Tuist manifest, or a folder with one, relative to --path; forge.toml is written beside it
     #[arg(default_value = ".", hide_default_value = true, value_hint = clap::ValueHint::AnyPath)]
     source: Utf8PathBuf,
     /// Print the manifest instead of writing it; packages stay with Xcode

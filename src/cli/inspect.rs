@@ -12,7 +12,7 @@ Examples:
   forge inspect dependencies                    Fail on undeclared imports and on unused dependencies
   forge inspect dependencies --only implicit    Only the former";
 
-/// Hold imports against dependencies, as a part of `forge lint` does
+/// Compare imports with dependencies, as a part of `forge lint` does
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
