@@ -107,8 +107,12 @@ impl Stamps {
     pub fn table_of_files(clock: Clock, files: &[FilesRead]) -> Vec<u8> {
         let files = || files.iter().flatten();
         let mut table = Vec::with_capacity(files().map(|(path, _)| path_table::size(path.as_str())).sum());
+        // Many targets read the same header, and few the same Swift file.
+        let mut headers = FxHashSet::default();
         for (path, stamp) in files() {
-            push(&mut table, path, clock.vouch_for(stamp), NONE);
+            if path.extension() == "swift" || headers.insert((path, stamp.fingerprint)) {
+                push(&mut table, path, clock.vouch_for(stamp), NONE);
+            }
         }
         table
     }

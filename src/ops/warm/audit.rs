@@ -13,6 +13,7 @@ use super::namesakes::built_names;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::is_junk;
 use crate::base::path::FilePath;
+use crate::base::text;
 use crate::graph::{Graph, NodeId, NodeKind, NodeSet};
 use crate::hash::{Coverage, Hashes};
 use crate::ops::checkouts::Edits;
@@ -51,6 +52,15 @@ pub enum Outcome {
     /// The build left no lists of what it read.
     Unchecked,
     Refused(Vec<Diagnostic>),
+}
+
+/// Clang reads every module map that it passes while it looks for a module, so that alone is no use of
+/// another target. Importing the module shows in its headers, unless it is a system module or has none.
+fn is_map_of_listed_headers(path: &Utf8Path) -> bool {
+    let names_headers = |text: &str| text.contains("header \"") || text.contains("umbrella \"");
+    path.extension() == Some("modulemap")
+        && text::read(path, path.as_str())
+            .is_ok_and(|map| names_headers(&map.text) && !map.text.contains("[system]"))
 }
 
 impl<'a> Audit<'a> {
@@ -113,7 +123,9 @@ impl<'a> Audit<'a> {
                 }
                 Input::File { path, real, owners } => {
                     if !owners.iter().any(|&owner| closure.contains(owner)) {
-                        findings.add_file(path, owners);
+                        if owners.is_empty() || !is_map_of_listed_headers(real) {
+                            findings.add_file(path, owners);
+                        }
                     } else if let Some(edit) = self.edits.at(real) {
                         findings.add_edit(edit);
                     }

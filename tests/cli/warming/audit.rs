@@ -68,6 +68,26 @@ fn what_a_dependency_or_a_link_covers_passes() {
 }
 
 #[test]
+fn passing_another_targets_module_map_is_no_use_of_it() {
+    let warm = |map: &str, read: &[&str]| {
+        let sandbox = chain();
+        sandbox.edit(
+            "forge.toml",
+            "Other = {}",
+            "Other = { module-map = 'O/o.modulemap', headers.public = ['O/o.h'] }",
+        );
+        sandbox.write("O/o.modulemap", map);
+        sandbox.write("O/o.h", "");
+        let paths: Vec<String> = read.iter().map(|path| for_make(&sandbox, path)).collect();
+        warm_with_list(&sandbox, "b.d", &format!("b.o: {}\n", paths.join(" ")))
+    };
+    let (plain, refusal) = ("module Other { header \"o.h\" }", "'Middle' does not depend on 'Other'");
+    warm(plain, &["O/o.modulemap"]).succeeds();
+    warm(plain, &["O/o.modulemap", "O/o.h"]).fails().says(refusal);
+    warm("module Other [system] { header \"o.h\" }", &["O/o.modulemap"]).fails().says(refusal);
+}
+
+#[test]
 fn the_repository_around_the_workspace_is_part_of_the_checkout() {
     let sandbox = chain();
     sandbox.write("../.git", "");
