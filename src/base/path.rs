@@ -21,6 +21,9 @@ impl FilePath {
 
     /// Normalises `text`, which is relative to the workspace root or absolute.
     pub fn new(text: &str) -> Self {
+        if text.split('/').all(is_plain_name) {
+            return Self(text.into());
+        }
         let absolute = text.starts_with('/');
         let mut parts: Vec<&str> = Vec::new();
         for part in text.split('/') {
@@ -67,12 +70,17 @@ impl FilePath {
     }
 
     pub fn parent(&self) -> Self {
-        self.join("..")
+        match split_name(&self.0) {
+            (folder, name) if folder.len() > 1 && is_plain_name(name) => {
+                Self(folder[..folder.len() - 1].into())
+            }
+            _ => self.join(".."),
+        }
     }
 
     /// The last component.
     pub fn name(&self) -> &str {
-        &self.0[last_position(&self.0, b'/').map_or(0, |slash| slash + 1)..]
+        split_name(&self.0).1
     }
 
     /// The last component without its extension.
@@ -127,6 +135,15 @@ impl FilePath {
     }
 }
 
+fn is_plain_name(name: &str) -> bool {
+    !matches!(name, "" | "." | "..")
+}
+
+/// The folder, with its slash, and the last name.
+pub fn split_name(path: &str) -> (&str, &str) {
+    path.split_at(last_position(path, b'/').map_or(0, |slash| slash + 1))
+}
+
 /// Splits a file name at its last dot. A leading dot starts no extension.
 pub fn split_extension(name: &str) -> (&str, &str) {
     match last_position(name, b'.') {
@@ -148,6 +165,12 @@ fn between(from: &str, to: &str) -> String {
     let mut parts = vec![".."; from.len() - shared];
     parts.extend(&to[shared..]);
     parts.join("/")
+}
+
+impl AsRef<str> for FilePath {
+    fn as_ref(&self) -> &str {
+        &self.0
+    }
 }
 
 impl fmt::Display for FilePath {
@@ -181,7 +204,11 @@ mod tests {
         for (typed, normal) in [("./a//b/../c/", "a/c"), ("a/../..", ".."), ("/../a", "/a"), (".", "")] {
             assert_eq!(FilePath::new(typed).as_str(), normal);
         }
-        assert_eq!(FilePath::root().parent().as_str(), "..");
+        for (path, parent) in
+            [("", ".."), ("a", ""), ("a/b", "a"), ("/a", "/"), ("/", "/"), ("../..", "../../..")]
+        {
+            assert_eq!(FilePath::new(path).parent().as_str(), parent);
+        }
     }
 
     #[test]

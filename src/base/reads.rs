@@ -5,7 +5,7 @@
 //! model's paths cannot forget to. Code that makes a path in any other way calls [`looked_at`].
 
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -14,6 +14,7 @@ use camino::{Utf8Path, Utf8PathBuf};
 static OPEN: Mutex<Vec<Reads>> = Mutex::new(Vec::new());
 /// Spares other runs the lock.
 static IS_RECORDING: AtomicBool = AtomicBool::new(false);
+static ALL_QUESTIONS: AtomicUsize = AtomicUsize::new(0);
 
 /// Paths are absolute, need not exist, and may repeat.
 #[derive(Clone, Default)]
@@ -67,7 +68,13 @@ pub fn looked_at(path: impl AsRef<Path>) {
 }
 
 pub fn asked_a_question() {
+    ALL_QUESTIONS.fetch_add(1, Ordering::SeqCst);
     add(|reads| reads.questions += 1);
+}
+
+/// Since this process began, whether recorded or not.
+pub fn questions_so_far() -> usize {
+    ALL_QUESTIONS.load(Ordering::SeqCst)
 }
 
 /// Takes back the last `questions`, whose answers turned out to follow from files that were looked at.

@@ -11,13 +11,14 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::plan::Plan;
 use super::record::Record;
+use super::seal::{Seal, WORTH_SEALING};
 use super::stale::Stale;
 use super::wanted::{Content, Item, folders_above};
 use super::{derived_files, failure};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::path::FilePath;
+use crate::base::path::{FilePath, split_name};
 
-pub fn apply(root: &Utf8Path, plan: &Plan) -> Result<(), Diagnostic> {
+pub fn apply(root: &Utf8Path, plan: &Plan) -> Result<Vec<Seal>, Diagnostic> {
     plan.backups.iter().try_for_each(|backup| backup.make(root))?;
     for (old, new) in &plan.respelled {
         fs::rename(old.absolute(root), new.absolute(root)).map_err(|error| failure("rename", old, error))?;
@@ -26,64 +27,73 @@ pub fn apply(root: &Utf8Path, plan: &Plan) -> Result<(), Diagnostic> {
     write_all(root, &plan.created, create)?;
     write_all(root, &plan.replaced, replace)?;
     write_all(root, &items(&plan.claims), replace)?;
-    write_all(root, &plan.in_projects, replace)?;
+    let seals = write_all(root, &plan.in_projects, replace)?;
     write_all(root, &plan.in_workspaces, replace)?;
     remove_all(root, &plan.stale)?;
     write_all(root, &items(&plan.releases), replace)?;
     if let Some(paths) = &plan.derived {
         derived_files::save_copy(root, paths);
     }
-    Ok(())
+    Ok(seals)
 }
 
 fn items(records: &[(FilePath, Vec<u8>)]) -> Vec<Item<'_>> {
     records.iter().map(|(path, bytes)| Item { path, content: Content::Bytes(bytes) }).collect()
 }
 
-type Writer = fn(&Utf8Path, Content) -> io::Result<()>;
+type Writer = fn(&Utf8Path, Item) -> io::Result<Option<Seal>>;
 
-fn write_all(root: &Utf8Path, items: &[Item], write: Writer) -> Result<(), Diagnostic> {
+fn write_all(root: &Utf8Path, items: &[Item], write: Writer) -> Result<Vec<Seal>, Diagnostic> {
     // The kernel locks a folder to add a name to it, so threads do best in different folders.
     let mut items = items.to_vec();
     items.sort_unstable_by_key(|item| item.path);
-    let folder = |item: &Item<'_>| item.path.as_str().len() - item.path.name().len();
-    let together = |a: &Item, b: &Item| a.path.as_str()[..folder(a)] == b.path.as_str()[..folder(b)];
+    let together = |a: &Item, b: &Item| split_name(a.path.as_str()).0 == split_name(b.path.as_str()).0;
     let results: Vec<_> = items.par_chunk_by(together).map(|group| write_group(root, group, write)).collect();
-    results.into_iter().collect()
+    let mut seals = Vec::new();
+    for result in results {
+        seals.extend(result?);
+    }
+    Ok(seals)
 }
 
 /// Writes files that share a folder.
-fn write_group(root: &Utf8Path, items: &[Item], write: Writer) -> Result<(), Diagnostic> {
+fn write_group(root: &Utf8Path, items: &[Item], write: Writer) -> Result<Vec<Seal>, Diagnostic> {
     let folder = items[0].path.parent();
     fs::create_dir_all(folder.absolute(root))
         .map_err(|error| failure("create the folder", &folder, error))?;
-    items.iter().try_for_each(|item| {
-        write(&item.path.absolute(root), item.content).map_err(|error| failure("write", item.path, error))
-    })
+    let mut seals = Vec::new();
+    for &item in items {
+        seals.extend(
+            write(&item.path.absolute(root), item).map_err(|error| failure("write", item.path, error))?,
+        );
+    }
+    Ok(seals)
 }
 
-fn create(path: &Utf8Path, content: Content) -> io::Result<()> {
-    let written = match content {
-        Content::Link(target) => return symlink(target, path),
-        Content::Bytes(bytes) => File::create_new(path)?.write_all(bytes),
+fn create(path: &Utf8Path, item: Item) -> io::Result<Option<Seal>> {
+    let written = match item.content {
+        Content::Link(target) => return symlink(target, path).map(|()| None),
+        Content::Bytes(bytes) => File::create_new(path)?.write_all(bytes).map(|()| None),
         Content::Pieces(pieces) => {
             let file = File::create_new(path)?;
-            pieces.visit(|offset, bytes| file.write_all_at(bytes, offset))
+            let seal = || (pieces.length() >= WORTH_SEALING).then(|| Seal::put_on(&file, item.path))?;
+            pieces.visit(|offset, bytes| file.write_all_at(bytes, offset)).map(|()| seal())
         }
     };
     written.inspect_err(|_| _ = fs::remove_file(path))
 }
 
-fn replace(path: &Utf8Path, content: Content) -> io::Result<()> {
+fn replace(path: &Utf8Path, item: Item) -> io::Result<Option<Seal>> {
     let staged = staging_path(path);
-    match create(&staged, content) {
+    let seal = match create(&staged, item) {
         Err(error) if error.kind() == ErrorKind::AlreadyExists => {
             fs::remove_file(&staged)?;
-            create(&staged, content)?;
+            create(&staged, item)?
         }
         created => created?,
-    }
-    fs::rename(&staged, path).inspect_err(|_| _ = fs::remove_file(&staged))
+    };
+    fs::rename(&staged, path).inspect_err(|_| _ = fs::remove_file(&staged))?;
+    Ok(seal)
 }
 
 /// Hidden, and the same on every run: what a killed run leaves, the next write or removal of that

@@ -10,22 +10,25 @@ mod bundle;
 mod compare;
 mod derived_files;
 mod effect;
-
 mod pieces;
 mod plan;
 mod record;
+mod seal;
 mod stale;
 #[cfg(test)]
 mod tests;
 mod wanted;
 
-pub use authorship::LAST_UPGRADE;
-pub use backup::is_backup;
 use camino::Utf8Path;
-pub use effect::Effect;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-pub use pieces::{Pieces, Piecewise};
-
+pub use self::authorship::LAST_UPGRADE;
+pub use self::backup::is_backup;
+use self::compare::{State, compare};
+pub use self::effect::Effect;
+pub use self::pieces::{Pieces, Piecewise};
+use self::seal::Seal;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::FilePath;
 
@@ -45,9 +48,22 @@ pub struct Outcome {
     pub unchanged: usize,
     /// Warnings and notes; an error ends the run instead.
     pub diagnostics: Diagnostics,
+    /// What was found of each file before writing.
+    states: Vec<(FilePath, State)>,
+    seals: Vec<Seal>,
 }
 
 impl Outcome {
+    /// Of a run that had no need to look at its files.
+    pub fn without_changes(files: usize) -> Self {
+        Self { unchanged: files, ..Self::default() }
+    }
+
+    /// The files that held the right bytes already.
+    pub fn found_right(&self) -> impl Iterator<Item = &FilePath> {
+        self.states.iter().filter(|(_, state)| matches!(state, State::Same(_))).map(|(path, _)| path)
+    }
+
     pub fn changes_files(&self) -> bool {
         !self.written.is_empty() || !self.removed.is_empty()
     }
@@ -56,11 +72,35 @@ impl Outcome {
 /// Makes the disk agree with `effects`, which describe one whole workspace.
 pub fn execute(root: &Utf8Path, effects: &[Effect], mode: Mode) -> Result<Outcome, Diagnostic> {
     let wanted = wanted::Wanted::new(effects)?;
-    let plan = plan::Plan::new(root, &wanted)?;
-    if mode == Mode::Write {
-        apply::apply(root, &plan)?;
-    }
-    Ok(plan.into_outcome(mode))
+    let states = compare_all(&wanted, |_, item| compare(root, item))?;
+    let plan = plan::Plan::new(root, &wanted, &states)?;
+    let seals = if mode == Mode::Write { apply::apply(root, &plan)? } else { Vec::new() };
+    let states = wanted.items.iter().map(|item| item.path.clone()).zip(states).collect();
+    Ok(Outcome { states, seals, ..plan.into_outcome(mode) })
+}
+
+/// What another run would do after the one that wrote `effects` and gave `first`. It takes the word of
+/// `first` for the files that it [found right](Outcome::found_right), and does not look at them.
+pub fn check_after(root: &Utf8Path, effects: &[Effect], first: &Outcome) -> Result<Outcome, Diagnostic> {
+    let wanted = wanted::Wanted::new(effects)?;
+    let seals: FxHashMap<&FilePath, &Seal> = first.seals.iter().map(|seal| (&seal.path, seal)).collect();
+    let states = compare_all(&wanted, |index, item| match first.states.get(index) {
+        Some((_, same @ State::Same(_))) => Ok(*same),
+        _ => match seals.get(item.path).filter(|seal| seal.is_intact(root)) {
+            Some(seal) => Ok(State::Same(seal.identity)),
+            None => compare(root, item),
+        },
+    })?;
+    Ok(plan::Plan::new(root, &wanted, &states)?.into_outcome(Mode::Check))
+}
+
+fn compare_all(
+    wanted: &wanted::Wanted,
+    compare: impl Fn(usize, wanted::Item) -> Result<State, Diagnostic> + Sync,
+) -> Result<Vec<State>, Diagnostic> {
+    let states: Vec<_> =
+        wanted.items.par_iter().enumerate().map(|(index, &item)| compare(index, item)).collect();
+    states.into_iter().collect()
 }
 
 fn failure(verb: &str, path: &FilePath, error: std::io::Error) -> Diagnostic {

@@ -80,10 +80,11 @@ impl fmt::Debug for Pieces {
 #[cfg(test)]
 mod tests {
     use std::fs;
+    use std::io::Write;
 
     use super::*;
     use crate::base::path::FilePath;
-    use crate::effects::{Effect, Mode, execute};
+    use crate::effects::{Effect, Mode, check_after, execute};
 
     /// Each piece is its own number, repeated.
     struct Numbered(Vec<usize>);
@@ -113,5 +114,21 @@ mod tests {
             assert_eq!(written(), 1);
             assert!(fs::read(root.join("a")).unwrap() == whole);
         }
+    }
+
+    #[test]
+    fn an_edit_right_after_writing_is_seen() {
+        let folder = tempfile::tempdir().unwrap();
+        let root = camino::Utf8Path::from_path(folder.path()).unwrap();
+        let pieces = Pieces::new(Numbered(vec![300_000]));
+        let path = FilePath::new("A.xcodeproj/project.pbxproj");
+        let effects =
+            [Effect::Bundle { path: path.parent() }, Effect::LargeFile { path: path.clone(), pieces }];
+        let first = execute(root, &effects, Mode::Write).unwrap();
+        assert!(first.seals[0].is_intact(root));
+        assert!(!check_after(root, &effects, &first).unwrap().changes_files());
+
+        fs::File::options().write(true).open(path.absolute(root)).unwrap().write_all(b"x").unwrap();
+        assert_eq!(check_after(root, &effects, &first).unwrap().written, [path]);
     }
 }

@@ -1,7 +1,6 @@
 //! Decides every change, and makes none.
 
 use camino::Utf8Path;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::backup::Backup;
@@ -41,9 +40,8 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(root: &Utf8Path, wanted: &Wanted<'a>) -> Result<Self, Diagnostic> {
-        let states: Vec<_> = wanted.items.par_iter().map(|&item| compare(root, item)).collect();
-        let states = states.into_iter().collect::<Result<Vec<State>, _>>()?;
+    /// `states` has one for each of the wanted items.
+    pub fn new(root: &Utf8Path, wanted: &Wanted<'a>, states: &[State]) -> Result<Self, Diagnostic> {
         let mut bundles = Bundle::read_all(root, wanted);
         let by_path: FxHashMap<&str, usize> =
             bundles.iter().enumerate().map(|(index, bundle)| (bundle.path.as_str(), index)).collect();
@@ -55,7 +53,7 @@ impl<'a> Plan<'a> {
             written_before.add(record);
         }
         let derived = derived_files::wanted(wanted);
-        for (&item, &state) in wanted.items.iter().zip(&states) {
+        for (&item, &state) in wanted.items.iter().zip(states) {
             match (folders_above(item.path.as_str()).find_map(|folder| by_path.get(folder)), state) {
                 (Some(&index), _) => bundles[index].items.push((item, state)),
                 (None, State::Absent) => plan.created.push(item),
@@ -81,7 +79,7 @@ impl<'a> Plan<'a> {
             plan.derived = Some(derived);
         }
         if !plan.stale.is_empty() {
-            plan.spare_other_spellings(root, wanted, &states);
+            plan.spare_other_spellings(root, wanted, states);
         }
         Ok(plan)
     }
@@ -159,7 +157,13 @@ impl<'a> Plan<'a> {
         removed.sort_unstable();
         let mut diagnostics = self.warnings;
         diagnostics.0.extend(self.backups.iter().map(|backup| backup.note(mode)));
-        Outcome { unchanged: self.total.saturating_sub(written.len()), written, removed, diagnostics }
+        Outcome {
+            unchanged: self.total.saturating_sub(written.len()),
+            written,
+            removed,
+            diagnostics,
+            ..Outcome::default()
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! The loaded workspace, with which most commands begin.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use camino::{Utf8Path, Utf8PathBuf};
 
@@ -15,7 +17,7 @@ use crate::hash::{self, Hashes, toolchain};
 use crate::load::{self, Loaded};
 use crate::manifest::{CacheSpec, Document, ExternalSpec};
 use crate::mappers;
-use crate::scan::{Contents, FilesRead, Scan};
+use crate::scan::{Contents, FilesRead, SavedStamps, Scan};
 use crate::swiftpm::install::{Inventory, reason_to_install};
 
 pub struct Workspace {
@@ -25,14 +27,23 @@ pub struct Workspace {
     pub linking: Linking,
     pub profiles: Profiles,
     pub root_manifest: Document,
-    pub scan: Scan,
+    pub scan: Arc<Scan>,
     pub timings: Timings,
     /// Whether forge may save its own state in `.forge`.
     pub saves_state: bool,
     /// The files that hashing has read.
     pub files_read: Vec<FilesRead>,
+    /// For the first hashing only, since a later one may follow a build.
+    file_stamps: SavedStamps,
     /// The targets whose build plugins have to run before the graph is up to date.
     plugin_jobs: Vec<crate::swiftpm::plugins::Job>,
+}
+
+/// What this process has asked the disk before loading. It serves until something is installed or run.
+#[derive(Default)]
+pub struct Metadata {
+    pub folders: SavedStamps,
+    pub files: SavedStamps,
 }
 
 /// The folder of the root manifest, going up from `start`.
@@ -53,8 +64,12 @@ pub fn lock(root: &Utf8Path, reporter: &dyn Reporter) -> Result<Lock, Diagnostic
 impl Workspace {
     /// Loads the workspace, with an install first if it needs one. Reports its warnings or fails with its errors.
     pub fn open(root: &Utf8Path, reporter: &dyn Reporter) -> Result<Self, Diagnostics> {
+        Self::open_with(root, Metadata::default(), reporter)
+    }
+
+    pub fn open_with(root: &Utf8Path, known: Metadata, reporter: &dyn Reporter) -> Result<Self, Diagnostics> {
         let mut diagnostics = Diagnostics::default();
-        Self::accept(Self::prepare(root, &mut diagnostics, reporter), diagnostics, reporter)
+        Self::accept(Self::prepare_with(root, known, &mut diagnostics, reporter), diagnostics, reporter)
     }
 
     /// Like [`Self::open`], for a run that must change nothing.
@@ -80,8 +95,17 @@ impl Workspace {
     /// Like [`Self::load`], and installs the packages if they are missing or out of date.
     /// Then runs the build plugins that are due.
     pub fn prepare(root: &Utf8Path, diagnostics: &mut Diagnostics, reporter: &dyn Reporter) -> Option<Self> {
+        Self::prepare_with(root, Metadata::default(), diagnostics, reporter)
+    }
+
+    fn prepare_with(
+        root: &Utf8Path,
+        known: Metadata,
+        diagnostics: &mut Diagnostics,
+        reporter: &dyn Reporter,
+    ) -> Option<Self> {
         let mut found = Diagnostics::default();
-        let workspace = Self::load_installed(root, &mut found, reporter);
+        let workspace = Self::load_installed(root, known, &mut found, reporter);
         let Some(due) = workspace.as_ref().filter(|it| !it.plugin_jobs.is_empty()) else {
             diagnostics.append(found);
             return workspace;
@@ -94,11 +118,12 @@ impl Workspace {
 
     fn load_installed(
         root: &Utf8Path,
+        known: Metadata,
         diagnostics: &mut Diagnostics,
         reporter: &dyn Reporter,
     ) -> Option<Self> {
         let mut found = Diagnostics::default();
-        let workspace = Self::load(root, &mut found);
+        let workspace = Self::load_and_lint(root, known, &mut found, load::load);
         let is_outdated =
             |it: &Self| it.uses_packages() && install::has_swift_changed(root, it.external_spec());
         let reason = found.0.iter().find_map(reason_to_install);
@@ -129,8 +154,17 @@ impl Workspace {
         diagnostics: &mut Diagnostics,
         load: impl Fn(&Scan, &mut Diagnostics) -> Option<Loaded>,
     ) -> Option<Self> {
+        Self::load_and_lint(root, Metadata::default(), diagnostics, load)
+    }
+
+    fn load_and_lint(
+        root: &Utf8Path,
+        known: Metadata,
+        diagnostics: &mut Diagnostics,
+        load: impl Fn(&Scan, &mut Diagnostics) -> Option<Loaded>,
+    ) -> Option<Self> {
         let mut timings = Timings::start();
-        let scan = Scan::with_saved_listings(root);
+        let scan = Scan::with_saved_listings(root, known.folders);
         let Loaded { mut graph, root_manifest, plugins } = load(&scan, diagnostics)?;
         mappers::split_resource_bundles(&mut graph);
         timings.lap("load");
@@ -159,10 +193,11 @@ impl Workspace {
             linking,
             profiles,
             root_manifest,
-            scan,
+            scan: Arc::new(scan),
             timings,
             saves_state: true,
             files_read: Vec::new(),
+            file_stamps: known.files,
             plugin_jobs: plugins.jobs,
         })
     }
@@ -234,7 +269,8 @@ impl Workspace {
         let compiles = graph.targets().any(|(id, _)| wanted.contains(id));
         let toolchain =
             if compiles { toolchain::identify(&graph.root, self.saves_state) } else { String::new() };
-        let contents = Contents::open(&graph.root, self.saves_state);
+        let stamps = std::mem::take(&mut self.file_stamps);
+        let contents = Contents::open(&graph.root, self.saves_state).with_stamps(stamps);
         let request = hash::Request { configuration, toolchain: &toolchain, wanted: &wanted, explain };
         let hashes = hash::compute(graph, &self.order, &self.scan, &contents, &request);
         let is_whole = graph.ids().all(|id| wanted.contains(id) || !graph[id].is_cacheable());

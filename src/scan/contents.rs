@@ -10,15 +10,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 use camino::{Utf8Path, Utf8PathBuf};
 use rustix::fs::{AtFlags, FileType, Mode, OFlags};
 
-use super::ScanError;
+use super::by_path::ByPath;
 use super::includes::{Include, Includes};
 use super::stat_cache::{Stamp, StatCache};
+use super::{SavedStamps, ScanError};
 use crate::base::digest::Digest;
-use crate::base::path::FilePath;
+use crate::base::path::{FilePath, split_name};
 
 pub struct Contents {
     root: Utf8PathBuf,
     cache: StatCache,
+    stamps: SavedStamps,
+    /// Many targets read the same header, and few the same Swift file, so those are left out.
+    shared: ByPath<Content>,
     includes: Includes,
     writable: bool,
     /// If set, the digest of every file but these also covers when it was last changed.
@@ -50,11 +54,18 @@ impl Contents {
         Self {
             root: root.to_owned(),
             cache: StatCache::load(root, writable),
+            stamps: SavedStamps::default(),
+            shared: ByPath::new(),
             includes: Includes::new(root),
             writable,
             without_history: None,
             read: Mutex::default(),
         }
+    }
+
+    /// Takes the metadata of the files in `stamps` from there.
+    pub fn with_stamps(self, stamps: SavedStamps) -> Self {
+        Self { stamps, ..self }
     }
 
     /// Digests that change with every write to a file, even one that leaves its bytes as they were.
@@ -81,18 +92,33 @@ impl Contents {
 
 impl Reader<'_> {
     pub fn read(&mut self, path: &FilePath) -> Result<Content, ScanError> {
-        self.content(path).map_err(|error| ScanError::Unreadable { path: path.clone(), error })
+        let unreadable = |error| ScanError::Unreadable { path: path.clone(), error };
+        if path.extension() == "swift" {
+            return self.content(path).map_err(unreadable);
+        }
+        if let Some(known) = self.contents.shared.lock(path).get(path) {
+            return Ok(*known);
+        }
+        let content = self.content(path).map_err(unreadable)?;
+        self.contents.shared.lock(path).insert(path.clone(), content);
+        Ok(content)
     }
 
     /// What a file with this digest includes.
     pub fn includes(&self, path: &FilePath, digest: Digest) -> Result<Arc<[Include]>, ScanError> {
-        let found = self.contents.includes.of(&path.absolute_unnoted(&self.contents.root), digest);
+        let found = self.contents.includes.of(path, digest);
         found.map_err(|error| ScanError::Unreadable { path: path.clone(), error })
     }
 
     fn content(&mut self, file_path: &FilePath) -> io::Result<Content> {
         let (cache, path) = (&self.contents.cache, file_path.as_str());
-        let (parent, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+        if let Some(stamp) = self.contents.stamps.current(file_path)
+            && let Some(digest) = cache.get(path, &stamp)
+        {
+            self.read.push((file_path.clone(), stamp));
+            return Ok(Content::File { digest, executable: stamp.is_executable });
+        }
+        let (parent, name) = split_name(path);
         let name = if name.is_empty() { "." } else { name };
         let folder = match &mut self.folder {
             Some((open, folder)) if open == parent => &*folder,
@@ -106,17 +132,17 @@ impl Reader<'_> {
         };
         let exempt = self.contents.without_history.as_ref();
         let has_history = exempt.is_some_and(|paths| !paths.contains(file_path));
-        let file = |stat: &rustix::fs::Stat, digest: Digest| {
+        let file = |stat: &rustix::fs::Stat, stamp: Stamp, digest: Digest| {
             let history = || format!("{digest} {} {} {}", stat.st_ino, stat.st_ctime, stat.st_ctime_nsec);
             let digest = if has_history { Digest::of(history().as_bytes()) } else { digest };
-            Content::File { digest, executable: stat.st_mode & 0o100 != 0 }
+            Content::File { digest, executable: stamp.is_executable }
         };
         if !cache.is_empty() {
             let stat = rustix::fs::statat(folder, name, AtFlags::empty())?;
             let stamp = Stamp::of(&stat);
             if let Some(digest) = cache.get(path, &stamp) {
                 self.read.push((file_path.clone(), stamp));
-                return Ok(file(&stat, digest));
+                return Ok(file(&stat, stamp, digest));
             }
         }
         cache.start_clock();
@@ -130,7 +156,7 @@ impl Reader<'_> {
                 let stamp = Stamp::of(&stat);
                 cache.learn(path, &stamp, digest);
                 self.read.push((file_path.clone(), stamp));
-                Ok(file(&stat, digest))
+                Ok(file(&stat, stamp, digest))
             }
             _ => Err(io::Error::other("it is neither a file nor a folder")),
         }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::base::digest::Digest;
+use crate::base::path::FilePath;
 use crate::base::state;
 
 const FILE_NAME: &str = "includes-v1";
@@ -32,7 +33,7 @@ impl Includes {
         Self { root: root.to_owned(), saved: OnceLock::new(), learned: Mutex::default() }
     }
 
-    pub fn of(&self, path: &Utf8Path, digest: Digest) -> std::io::Result<Arc<[Include]>> {
+    pub fn of(&self, path: &FilePath, digest: Digest) -> std::io::Result<Arc<[Include]>> {
         let saved = self.saved.get_or_init(|| {
             let bytes = state::load(&self.root, FILE_NAME).unwrap_or_default();
             let entries: Vec<(Digest, Vec<Include>)> = serde_json::from_slice(&bytes).unwrap_or_default();
@@ -41,13 +42,15 @@ impl Includes {
         if let Some(known) = saved.get(&digest) {
             return Ok(Arc::clone(known));
         }
-        let bytes = std::fs::read(path)?;
+        let learned = || self.learned.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = learned().get(&digest) {
+            return Ok(Arc::clone(known));
+        }
+        let bytes = std::fs::read(path.absolute_unnoted(&self.root))?;
         let names: Arc<[Include]> = includes_in(&String::from_utf8_lossy(&bytes)).into();
         // Filed under the bytes just read, in case the file has changed since it was hashed.
-        self.learned
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .insert(Digest::of(&bytes), Arc::clone(&names));
+        let digest = Digest::of(&bytes);
+        learned().insert(digest, Arc::clone(&names));
         Ok(names)
     }
 

@@ -44,18 +44,22 @@ impl ListingCache {
     }
 
     pub fn get(&self, folder: &FilePath, stamp: &Stamp) -> Option<Arc<[Entry]>> {
-        let known = self.known.get(&xxh3_64(folder.as_str().as_bytes()));
-        let Some((_, names)) = known.filter(|(fingerprint, _)| *fingerprint == stamp.fingerprint) else {
+        let Some(names) = self.names(folder, stamp) else {
             self.has_missed.store(true, Ordering::Relaxed);
             return None;
         };
         let mut entries = Vec::new();
-        for text in str::from_utf8(&self.bytes[names.clone()]).ok()?.split_terminator('/') {
+        for text in str::from_utf8(names).ok()?.split_terminator('/') {
             let (name, kind) =
                 KINDS.iter().find_map(|(letter, kind)| Some((text.strip_prefix(*letter)?, *kind)))?;
             entries.push(Entry { path: folder.child(name), kind, symlink: false });
         }
         Some(entries.into())
+    }
+
+    fn names(&self, folder: &FilePath, stamp: &Stamp) -> Option<&[u8]> {
+        let (fingerprint, names) = self.known.get(&xxh3_64(folder.as_str().as_bytes()))?;
+        (*fingerprint == stamp.fingerprint).then(|| &self.bytes[names.clone()])
     }
 
     /// Keeps the listings that are older than `clock`, unless all came from here.
@@ -66,19 +70,24 @@ impl ListingCache {
         let (mut bytes, mut names) = (Vec::with_capacity(self.bytes.len()), String::new());
         for (folder, listing) in listings {
             let Some(stamp) = listing.stamp.filter(|stamp| stamp.is_older_than(clock)) else { continue };
-            names.clear();
-            for entry in listing.entries.iter() {
-                names.extend(KINDS.iter().find(|(_, kind)| *kind == entry.kind).map(|(letter, _)| letter));
-                names.push_str(entry.path.name());
-                names.push('/');
-            }
+            let names = self.names(folder, &stamp).unwrap_or_else(|| spell(&listing.entries, &mut names));
             bytes.extend_from_slice(&xxh3_64(folder.as_str().as_bytes()).to_le_bytes());
             bytes.extend_from_slice(&stamp.fingerprint);
             bytes.extend_from_slice(&(names.len() as u64).to_le_bytes());
-            bytes.extend_from_slice(names.as_bytes());
+            bytes.extend_from_slice(names);
         }
         state::save(root, FILE_NAME, bytes);
     }
+}
+
+fn spell<'a>(entries: &[Entry], text: &'a mut String) -> &'a [u8] {
+    text.clear();
+    for entry in entries {
+        text.extend(KINDS.iter().find(|(_, kind)| *kind == entry.kind).map(|(letter, _)| letter));
+        text.push_str(entry.path.name());
+        text.push('/');
+    }
+    text.as_bytes()
 }
 
 fn index(bytes: &[u8]) -> Option<Index> {
@@ -112,14 +121,14 @@ mod tests {
             ListingCache::load(root).get(&folder, &stamp).map(|entries| format!("{entries:?}"))
         };
         let clock = std::iter::repeat_with(|| Clock::after_next_tick(root)).flatten().next().unwrap();
-        let scan = Scan::with_saved_listings(root);
+        let scan = Scan::with_saved_listings(root, Default::default());
         let first = listed(&scan);
         scan.save_listings(clock);
         assert_eq!(saved(), Some(first));
 
         std::fs::write(root.join("A/new"), "").unwrap();
         assert_eq!(saved(), None);
-        let scan = Scan::with_saved_listings(root);
+        let scan = Scan::with_saved_listings(root, Default::default());
         assert!(listed(&scan).contains("A/new"));
         scan.save_listings(clock);
         assert_eq!(saved(), None, "it is newer than the clock");

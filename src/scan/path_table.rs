@@ -12,14 +12,21 @@ pub fn push(table: &mut Vec<u8>, (path, value): Row) {
     table.extend_from_slice(value);
 }
 
+/// The first row's path and value, and the other rows.
+pub fn split_first(table: &[u8]) -> Option<(&[u8], &[u8; 32], &[u8])> {
+    let (length, rest) = table.split_first_chunk()?;
+    let (path, rest) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
+    let (value, rest) = rest.split_first_chunk()?;
+    Some((path, value, rest))
+}
+
 /// `None` if the bytes are no table.
 pub fn rows(mut table: &[u8]) -> Option<Vec<Row<'_>>> {
     let mut rows = Vec::new();
-    while let Some((length, rest)) = table.split_first_chunk() {
-        let (path, rest) = rest.split_at_checked(u32::from_le_bytes(*length) as usize)?;
-        let (value, rest) = rest.split_first_chunk()?;
+    while !table.is_empty() {
+        let (path, value, rest) = split_first(table)?;
         rows.push((str::from_utf8(path).ok()?, value));
         table = rest;
     }
-    table.is_empty().then_some(rows)
+    Some(rows)
 }

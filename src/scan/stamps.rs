@@ -1,8 +1,6 @@
 //! The metadata of all that a run read. While none of it changes, the run would give the same result.
 
 use std::os::fd::OwnedFd;
-
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -16,15 +14,12 @@ use super::path_table;
 use super::stat_cache::Stamp;
 use super::{Entry, FilesRead, Scan};
 use crate::base::digest::Digest;
-use crate::base::path::FilePath;
-use crate::base::state;
+use crate::base::path::{FilePath, split_name};
 
 /// In place of a stamp that proves nothing, and of the listing of a file.
-const NONE: [u8; 16] = [0; 16];
+pub(super) const NONE: [u8; 16] = [0; 16];
 /// In place of the stamp of what does not exist.
-const ABSENT: [u8; 16] = [1; 16];
-/// With more folders to read again than this, it pays to make new stamps.
-const MOST_LISTINGS: usize = 64;
+pub(super) const ABSENT: [u8; 16] = [1; 16];
 const ROWS_PER_TASK: usize = 512;
 /// How long to wait for the file system's clock to tick. Most do within a few milliseconds.
 const TICK_POLLS: usize = 25;
@@ -77,17 +72,21 @@ impl Stamps {
             listing: digest_of(listing.entries.iter()),
         };
         let mut rows: Vec<Row> = scan.listings().into_par_iter().map(row).collect();
-        rows.par_sort_unstable_by(|a, b| split(a.path.as_str()).cmp(&split(b.path.as_str())));
+        rows.par_sort_by_cached_key(|row| by_folder(row.path.clone()));
         rows.extend(Self::take_unlisted(clock, scan, paths).rows);
         Self { rows }
     }
 
     /// Of `paths` alone, without the folders that [`Self::take`] covers.
     pub fn take_unlisted(clock: Clock, scan: &Scan, paths: &[Utf8PathBuf]) -> Self {
-        let mut paths: Vec<&str> =
-            paths.par_iter().map(|path| path.strip_prefix(scan.root()).unwrap_or(path).as_str()).collect();
-        paths.par_sort_unstable_by_key(|path| split(path));
-        paths.dedup();
+        let root = format!("{}/", scan.root());
+        let mut distinct = FxHashSet::default();
+        for path in paths {
+            let inside = path.as_str().strip_prefix(&root).or((path == scan.root()).then_some(""));
+            distinct.insert(inside.unwrap_or(path.as_str()));
+        }
+        let mut paths = Vec::from_iter(distinct);
+        paths.par_sort_by_cached_key(|&path| by_folder(path));
         let row = |reader: &mut StampReader, path: &str| {
             let path = Some(FilePath::new(path)).filter(|path| scan.known_listing(path).is_none())?;
             let stamp = match reader.read(path.as_str()) {
@@ -103,16 +102,20 @@ impl Stamps {
         Self { rows: paths.map_init(|| StampReader::new(scan.root()), row).flatten_iter().collect() }
     }
 
+    pub fn append(&mut self, other: Self) {
+        self.rows.extend(other.rows);
+    }
+
+    pub fn absent(&self) -> FxHashSet<&FilePath> {
+        self.rows.iter().filter(|row| row.stamp == ABSENT).map(|row| &row.path).collect()
+    }
+
     /// Takes no new look at these.
     pub fn table_of_files(clock: Clock, files: &[FilesRead]) -> Vec<u8> {
         let files = || files.iter().flatten();
         let mut table = Vec::with_capacity(files().map(|(path, _)| path_table::size(path.as_str())).sum());
-        // Many targets read the same header, and few the same Swift file.
-        let mut headers = FxHashSet::default();
         for (path, stamp) in files() {
-            if path.extension() == "swift" || headers.insert((path, stamp.fingerprint)) {
-                push(&mut table, path, clock.vouch_for(stamp), NONE);
-            }
+            push(&mut table, path, clock.vouch_for(stamp), NONE);
         }
         table
     }
@@ -156,42 +159,6 @@ impl Stamps {
             }
         }
     }
-
-    /// `key` stands for whatever else the result depends on.
-    pub fn save(root: &Utf8Path, name: &str, key: &Digest, tables: &[&[u8]]) {
-        state::save(root, name, [&[&key.0[..]], tables].concat().concat());
-    }
-
-    /// Whether tables were saved under this name and key, and all their stamps still hold.
-    pub fn saved_hold(root: &Utf8Path, name: &str, key: &Digest) -> bool {
-        let bytes = state::load(root, name).unwrap_or_default();
-        bytes.strip_prefix(&key.0).is_some_and(|table| Self::hold(root, table))
-    }
-
-    pub fn hold(root: &Utf8Path, table: &[u8]) -> bool {
-        let Some(rows) = path_table::rows(table) else { return false };
-        let (scan, listings) = (Scan::new(root), AtomicUsize::new(0));
-        let all_hold = |rows: &[path_table::Row]| {
-            let mut reader = StampReader::new(root);
-            rows.iter().all(|&(path, value)| {
-                let (stamp, listing) = value.split_at(16);
-                if reader.read(path).map_or(ABSENT, |now| now.fingerprint) == stamp {
-                    return true;
-                }
-                // Editors save by renaming, which changes a folder's stamp but not what it lists.
-                let holds = listing != NONE
-                    && (stamp == NONE || listings.fetch_add(1, Ordering::Relaxed) < MOST_LISTINGS)
-                    && scan
-                        .read_folder(&FilePath::new(path))
-                        .is_ok_and(|now| digest_of(now.iter()) == listing);
-                if !holds {
-                    tracing::debug!("'{path}' may have changed");
-                }
-                holds
-            })
-        };
-        rows.par_chunks(ROWS_PER_TASK).all(all_hold)
-    }
 }
 
 /// The folder may be new for other reasons, as the root is in the first run.
@@ -205,7 +172,7 @@ fn push(table: &mut Vec<u8>, path: &FilePath, stamp: [u8; 16], listing: [u8; 16]
     path_table::push(table, (path.as_str(), &value));
 }
 
-fn digest_of<'a>(listing: impl Iterator<Item = &'a Entry>) -> [u8; 16] {
+pub(super) fn digest_of<'a>(listing: impl Iterator<Item = &'a Entry>) -> [u8; 16] {
     let mut hasher = Xxh3::new();
     for entry in listing {
         hasher.update(entry.path.name().as_bytes());
@@ -214,19 +181,19 @@ fn digest_of<'a>(listing: impl Iterator<Item = &'a Entry>) -> [u8; 16] {
     hasher.digest128().to_le_bytes()
 }
 
-/// The folder, with its slash, and the name.
-fn split(path: &str) -> (&str, &str) {
-    path.split_at(path.rfind('/').map_or(0, |slash| slash + 1))
+/// An order in which the paths of one folder are together, as a [`StampReader`] likes them.
+fn by_folder<T: AsRef<str>>(path: T) -> (usize, T) {
+    (split_name(path.as_ref()).0.len(), path)
 }
 
 /// Keeps the last folder open, so that the kernel resolves one name for each file instead of a whole path.
-struct StampReader<'a> {
+pub(super) struct StampReader<'a> {
     root: &'a Utf8Path,
     folder: Option<(String, OwnedFd)>,
 }
 
 impl<'a> StampReader<'a> {
-    fn new(root: &'a Utf8Path) -> Self {
+    pub(super) fn new(root: &'a Utf8Path) -> Self {
         Self { root, folder: None }
     }
 
@@ -235,8 +202,8 @@ impl<'a> StampReader<'a> {
         self.read(path.parent().as_str()).is_none_or(|folder| folder.is_older_than(&clock.0))
     }
 
-    fn read(&mut self, path: &str) -> Option<Stamp> {
-        let (parent, name) = split(path);
+    pub(super) fn read(&mut self, path: &str) -> Option<Stamp> {
+        let (parent, name) = split_name(path);
         if self.folder.as_ref().is_none_or(|(open, _)| open != parent) {
             let absolute = FilePath::new(parent).absolute_unnoted(self.root);
             let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;

@@ -21,6 +21,7 @@ type Time = (i64, i64);
 pub struct Stamp {
     /// Size, both times, inode and mode, hashed.
     pub fingerprint: [u8; 16],
+    pub is_executable: bool,
     changed: Time,
     device: u64,
 }
@@ -34,7 +35,8 @@ impl Stamp {
         let (size, inode, mode) = (stat.st_size as i64, stat.st_ino as i64, stat.st_mode as i64);
         let fields = [size, modified.0, modified.1, changed.0, changed.1, inode, mode].map(i64::to_le_bytes);
         let fingerprint = xxh3_128(fields.as_flattened()).to_le_bytes();
-        Self { fingerprint, changed: changed.max(modified), device: stat.st_dev as u64 }
+        let is_executable = mode & 0o100 != 0;
+        Self { fingerprint, is_executable, changed: changed.max(modified), device: stat.st_dev as u64 }
     }
 
     /// The file system's clock, read from a new file in the workspace's state folder.
@@ -134,7 +136,7 @@ mod tests {
     use super::*;
 
     fn stamp(seconds: i64, device: u64) -> Stamp {
-        Stamp { fingerprint: [1; 16], changed: (seconds, 0), device }
+        Stamp { fingerprint: [1; 16], is_executable: false, changed: (seconds, 0), device }
     }
 
     #[test]

@@ -1,22 +1,21 @@
 //! Directory listings, each read from the disk at most once and shared between threads.
 
-use std::hash::BuildHasher;
 use std::io::{self, ErrorKind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
-use super::Clock;
+use super::by_path::ByPath;
 use super::glob::Pattern;
 use super::listing_cache::{Listing, ListingCache};
 use super::stat_cache::Stamp;
+use super::{Clock, SavedStamps};
 use crate::base::diagnostic::{Diagnostic, Location, nearest};
 use crate::base::kinds::{is_junk, is_opaque_folder};
 use crate::base::path::{FilePath, composed, split_extension};
-use crate::base::state;
+use crate::base::{reads, state};
 
-const SHARDS: usize = 64;
 /// Up to this many entries, looking through a folder is faster than indexing it.
 const SMALL_FOLDER: usize = 32;
 
@@ -79,7 +78,8 @@ impl ScanError {
 
 pub struct Scan {
     root: Utf8PathBuf,
-    listings: Vec<Mutex<FxHashMap<FilePath, Listing>>>,
+    listings: ByPath<Listing>,
+    stamps: SavedStamps,
     earlier: ListingCache,
     /// For large folders, the position of each [`folded`] name.
     by_folded_name: Mutex<FxHashMap<FilePath, Arc<FxHashMap<String, usize>>>>,
@@ -89,15 +89,18 @@ impl Scan {
     pub fn new(root: &Utf8Path) -> Self {
         Self {
             root: root.to_owned(),
-            listings: (0..SHARDS).map(|_| Mutex::default()).collect(),
+            listings: ByPath::new(),
+            stamps: SavedStamps::default(),
             earlier: ListingCache::default(),
             by_folded_name: Mutex::default(),
         }
     }
 
     /// Does not read the folders that are as they were at [`Self::save_listings`].
-    pub fn with_saved_listings(root: &Utf8Path) -> Self {
-        Self { earlier: ListingCache::load(root), ..Self::new(root) }
+    /// Folders that have a row in `stamps` are not noted among the reads, so the caller must take
+    /// [`Stamps`](super::Stamps) of this scan.
+    pub fn with_saved_listings(root: &Utf8Path, stamps: SavedStamps) -> Self {
+        Self { earlier: ListingCache::load(root), stamps, ..Self::new(root) }
     }
 
     /// `clock` must be from before the first folder was listed.
@@ -111,15 +114,18 @@ impl Scan {
 
     /// A folder's entries, sorted by path, without junk.
     pub fn list(&self, folder: &FilePath) -> Result<Arc<[Entry]>, ScanError> {
-        let mut listings = self.shard(folder);
+        let mut listings = self.listings.lock(folder);
         if let Some(known) = listings.get(folder) {
             return Ok(Arc::clone(&known.entries));
         }
-        let stat = rustix::fs::stat(folder.absolute(&self.root).as_str());
-        let stamp = stat.ok().map(|stat| Stamp::of(&stat));
+        let stat = || rustix::fs::stat(folder.absolute(&self.root).as_str()).ok();
+        let stamp = self.stamps.current(folder).or_else(|| Some(Stamp::of(&stat()?)));
         let entries = match stamp.and_then(|stamp| self.earlier.get(folder, &stamp)) {
             Some(entries) => entries,
-            None => self.read_folder(folder)?.into(),
+            None => self
+                .read_folder(folder)
+                .inspect_err(|_| reads::looked_at(folder.absolute_unnoted(&self.root)))?
+                .into(),
         };
         // What a symlink leads to can come and go without a change to the folder.
         let stamp = stamp.filter(|_| entries.iter().all(|entry| !entry.symlink));
@@ -129,13 +135,7 @@ impl Scan {
 
     /// What [`Self::list`] has given for this folder, if it has been asked.
     pub(super) fn known_listing(&self, folder: &FilePath) -> Option<Arc<[Entry]>> {
-        Some(Arc::clone(&self.shard(folder).get(folder)?.entries))
-    }
-
-    fn shard(&self, folder: &FilePath) -> MutexGuard<'_, FxHashMap<FilePath, Listing>> {
-        self.listings[FxBuildHasher.hash_one(folder) as usize % SHARDS]
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
+        Some(Arc::clone(&self.listings.lock(folder).get(folder)?.entries))
     }
 
     /// Every folder that has been listed so far.
@@ -144,12 +144,7 @@ impl Scan {
     }
 
     pub(super) fn listings(&self) -> Vec<(FilePath, Listing)> {
-        let mut all = Vec::new();
-        for shard in &self.listings {
-            let listings = shard.lock().unwrap_or_else(PoisonError::into_inner);
-            all.extend(listings.iter().map(|(folder, listing)| (folder.clone(), listing.clone())));
-        }
-        all
+        self.listings.entries()
     }
 
     /// What `*` would match in a folder, which need not exist.

@@ -357,6 +357,12 @@ impl<'e> Run<'e> {
             if values.len() * middles.len() > MOST_VALUES || size > MAX_VALUE_BYTES {
                 middles = vec![Value::unknown(reference.inner)];
             }
+            if let ([value], [middle]) = (&mut values[..], &middles[..]) {
+                value.push_text(reference.before);
+                value.append(middle);
+                text = reference.after;
+                continue;
+            }
             let mut longer = Vec::with_capacity(values.len() * middles.len());
             for start in &values {
                 for middle in &middles {
@@ -380,12 +386,7 @@ impl<'e> Run<'e> {
         }
         let (name, operators) = syntax::name_and_operators(inner);
         let shape = if operators.is_empty() { shape } else { Shape::Text };
-        let mut values = Vec::new();
-        for name in self.expand(name, inherited, depth + 1) {
-            let Some(name) = name.known() else {
-                values.push(Value::unknown(inner));
-                continue;
-            };
+        let values_of = |name: &str| {
             let mut outcome = match inherited {
                 // A setting's own name means the same as `inherited`.
                 Some(chain) if name == "inherited" || name == chain.name => {
@@ -399,7 +400,17 @@ impl<'e> Run<'e> {
             for operator in &operators {
                 outcome = self.operate(outcome, operator, inner, depth);
             }
-            values.extend(outcome.or_unknown(if operators.is_empty() { name } else { inner }));
+            outcome.or_unknown(if operators.is_empty() { name } else { inner })
+        };
+        if !name.contains('$') {
+            return values_of(name);
+        }
+        let mut values = Vec::new();
+        for name in self.expand(name, inherited, depth + 1) {
+            match name.known() {
+                Some(name) => values.extend(values_of(name)),
+                None => values.push(Value::unknown(inner)),
+            }
         }
         values
     }

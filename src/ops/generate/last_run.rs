@@ -5,6 +5,7 @@
 
 use std::cell::OnceCell;
 use std::ops::Range;
+use std::sync::Arc;
 
 use camino::Utf8Path;
 use serde::{Deserialize, Serialize};
@@ -18,7 +19,8 @@ use crate::ops::Reporter;
 use crate::ops::install::limits;
 use crate::ops::lookup::Answers;
 use crate::ops::select::Options;
-use crate::scan::Stamps;
+use crate::ops::workspace::Metadata;
+use crate::scan::SavedStamps;
 
 const FILE_NAME: &str = "last-run-v1";
 /// Shells set these anew for each command, and they steer nothing that is generated.
@@ -35,7 +37,7 @@ pub struct Facts {
     pub summary: Summary,
 }
 
-/// Tables of [`Stamps`].
+/// Tables of [`Stamps`](crate::scan::Stamps).
 pub struct Tables<'a> {
     /// All that was looked at, but for the next two.
     pub inputs: &'a [u8],
@@ -46,9 +48,11 @@ pub struct Tables<'a> {
 pub struct LastRun<'a> {
     root: &'a Utf8Path,
     facts: Facts,
-    bytes: Vec<u8>,
-    /// Where the inputs, the outputs and the hashed files are in `bytes`.
-    tables: [Range<usize>; 3],
+    bytes: Arc<Vec<u8>>,
+    inputs: SavedStamps,
+    hashed: SavedStamps,
+    /// Where their table is in `bytes`.
+    outputs: Range<usize>,
     outputs_hold: OnceCell<bool>,
 }
 
@@ -65,7 +69,7 @@ pub fn key(root: &Utf8Path, options: Options) -> Digest {
 impl<'a> LastRun<'a> {
     /// `None` if it had another key, or its file is missing or damaged.
     pub fn read(root: &'a Utf8Path, key: &Digest) -> Option<Self> {
-        let bytes = state::load(root, FILE_NAME).filter(|bytes| bytes.starts_with(&key.0))?;
+        let bytes = Arc::new(state::load(root, FILE_NAME).filter(|bytes| bytes.starts_with(&key.0))?);
         let mut end = key.0.len();
         let mut next_part = || {
             let length = u64::from_le_bytes(*bytes.get(end..)?.first_chunk()?);
@@ -74,8 +78,10 @@ impl<'a> LastRun<'a> {
             Some(start..end)
         };
         let facts = serde_json::from_slice(&bytes[next_part()?]).ok()?;
-        let tables = [next_part()?, next_part()?, next_part()?];
-        Some(Self { root, facts, bytes, tables, outputs_hold: OnceCell::new() })
+        let inputs = SavedStamps::new(root, &bytes, next_part()?)?;
+        let outputs = next_part()?;
+        let hashed = SavedStamps::new(root, &bytes, next_part()?)?;
+        Some(Self { root, facts, bytes, inputs, hashed, outputs, outputs_hold: OnceCell::new() })
     }
 
     pub fn save(root: &Utf8Path, key: &Digest, facts: &Facts, tables: Tables) {
@@ -90,23 +96,24 @@ impl<'a> LastRun<'a> {
         state::save(root, FILE_NAME, bytes);
     }
 
-    fn tables(&self) -> Tables<'_> {
-        let [inputs, outputs, hashed] = self.tables.clone().map(|range| &self.bytes[range]);
-        Tables { inputs, outputs, hashed }
+    /// For a new run, which is likely to look at the same folders and files.
+    pub fn metadata(&self) -> Metadata {
+        self.hashed.look_ahead();
+        Metadata { folders: self.inputs.clone(), files: self.hashed.clone() }
     }
 
     fn outputs_hold(&self) -> bool {
-        *self.outputs_hold.get_or_init(|| Stamps::hold(self.root, self.tables().outputs))
+        let outputs = || SavedStamps::new(self.root, &self.bytes, self.outputs.clone());
+        *self.outputs_hold.get_or_init(|| outputs().is_some_and(|outputs| outputs.hold()))
     }
 
     /// Says all that it said again, if nothing has changed since.
     pub fn repeat(&self, reporter: &dyn Reporter) -> Option<Summary> {
-        let Tables { inputs, hashed, .. } = self.tables();
         // The cheapest come first.
         let is_unchanged = self.facts.rests_on_files_alone
-            && Stamps::hold(self.root, inputs)
+            && self.inputs.hold()
             && self.outputs_hold()
-            && Stamps::hold(self.root, hashed)
+            && self.hashed.hold()
             && self.facts.answers.hold();
         if !is_unchanged {
             return None;
@@ -119,6 +126,6 @@ impl<'a> LastRun<'a> {
     /// The number of its files and their stamps, if they follow from the same basis and are untouched.
     pub fn outputs_for(&self, basis: Option<Digest>) -> Option<(usize, Vec<u8>)> {
         let are_right = basis.is_some() && basis == self.facts.basis && self.outputs_hold();
-        are_right.then(|| (self.facts.summary.unchanged, self.tables().outputs.to_vec()))
+        are_right.then(|| (self.facts.summary.unchanged, self.bytes[self.outputs.clone()].to_vec()))
     }
 }

@@ -13,6 +13,7 @@ pub use self::summary::Summary;
 use super::guard::Record;
 use super::select::{Options, Selection};
 use super::timings::Timings;
+use super::workspace::Metadata;
 use super::{RemoteAccess, Reporter, Workspace, foreign, workspace};
 use crate::cache::remote::StallTimeout;
 use crate::effects::{self, Effect, Mode, Outcome};
@@ -30,7 +31,7 @@ pub struct Generated {
 
 pub fn generate(root: &Utf8Path, options: Options, mode: Mode, reporter: &dyn Reporter) -> Result<Summary> {
     let generated = match mode {
-        Mode::Check => write(choose(root, options, mode, reporter)?, mode, reporter)?,
+        Mode::Check => write(choose(root, options, Metadata::default(), mode, reporter)?, mode, reporter)?,
         Mode::Write => {
             let _lock = workspace::lock(root, reporter)?;
             let mut run = Remembering::start(root, options);
@@ -76,9 +77,17 @@ struct Chosen {
 }
 
 /// The first stages: loading, hashing, and choosing the binaries.
-fn choose(root: &Utf8Path, options: Options, mode: Mode, reporter: &dyn Reporter) -> Result<Chosen> {
+fn choose(
+    root: &Utf8Path,
+    options: Options,
+    known: Metadata,
+    mode: Mode,
+    reporter: &dyn Reporter,
+) -> Result<Chosen> {
     let (mut workspace, access) = match mode {
-        Mode::Write => (Workspace::open(root, reporter)?, RemoteAccess::Fetch(StallTimeout::Brief)),
+        Mode::Write => {
+            (Workspace::open_with(root, known, reporter)?, RemoteAccess::Fetch(StallTimeout::Brief))
+        }
         Mode::Check => (Workspace::open_as_it_is(root, reporter)?, RemoteAccess::Ask),
     };
     workspace.saves_state = mode == Mode::Write;

@@ -1,13 +1,16 @@
 //! A run of `generate` that uses the [`LastRun`], and notes what it rests on for the next.
 
+use std::mem::take;
+use std::sync::Arc;
+
 use anyhow::Result;
-use camino::Utf8Path;
+use camino::{Utf8Path, Utf8PathBuf};
 
 use super::last_run::{self, Facts, LastRun, Tables};
 use super::warnings::Listener;
 use super::{Chosen, Generated, Summary, choose};
 use crate::base::digest::Digest;
-use crate::base::reads::{self, Reads};
+use crate::base::reads;
 use crate::effects::{self, Mode, Outcome};
 use crate::ops::select::Options;
 use crate::ops::timings::Timings;
@@ -39,24 +42,33 @@ impl<'a> Remembering<'a> {
     pub fn generate(self, reporter: &dyn Reporter) -> Result<Generated> {
         let Self { root, options, key, last, timings } = self;
         let (clock, listener) = (Clock::now(root), Listener::new(reporter));
+        let known = last.as_ref().map(LastRun::metadata).unwrap_or_default();
         let (chosen, read) = reads::during(|| {
             reads::looked_at(std::env::current_exe().unwrap_or_default());
-            choose(root, options, Mode::Write, &listener)
+            choose(root, options, known, Mode::Write, &listener)
         });
         let mut chosen = chosen?;
         chosen.workspace.timings.follow(timings);
         let Some(clock) = clock else { return super::write(chosen, Mode::Write, reporter) };
 
+        let (scan, files_read) = (Arc::clone(&chosen.workspace.scan), take(&mut chosen.workspace.files_read));
+        // Writing waits for locks in the kernel, which leaves a core free for this.
+        let hashed = std::thread::spawn(move || {
+            scan.save_listings(clock);
+            Stamps::table_of_files(clock, &files_read)
+        });
         let mut inputs = Stamps::take(clock, &chosen.workspace.scan, &[read.texts, read.paths].concat());
         let choice = digest_of_choice(&chosen);
         let basis = |inputs: &Stamps| Some(Digest::of(&[inputs.digest()?.0, choice.0].concat()));
         chosen.workspace.timings.lap("stamp");
-        let (mut generated, outputs) = match last.and_then(|last| last.outputs_for(basis(&inputs))) {
-            Some((files, outputs)) => (keep_files(chosen, files), Some((files, outputs))),
-            None => write_files(chosen, clock, reporter)?,
+        let written = match last.and_then(|last| last.outputs_for(basis(&inputs))) {
+            Some((files, outputs)) => Ok((keep_files(chosen, files), Some((files, outputs)))),
+            None => write_files(chosen, clock, reporter),
         };
+        let hashed = hashed.join().ok();
+        let (mut generated, outputs) = written?;
 
-        if let Some((files, outputs)) = outputs {
+        if let Some(((files, outputs), hashed)) = outputs.zip(hashed) {
             let Generated { workspace, selection, outcome, .. } = &generated;
             inputs.accept_own_changes(&workspace.scan, outcome.written.iter().chain(&outcome.removed));
             let facts = Facts {
@@ -66,10 +78,8 @@ impl<'a> Remembering<'a> {
                 warnings: listener.into_warnings(),
                 summary: Summary { unchanged: files, ..Summary::of(&generated) },
             };
-            let hashed = Stamps::table_of_files(clock, &workspace.files_read);
             let tables = Tables { inputs: &inputs.table(), outputs: &outputs, hashed: &hashed };
-            let scan = &workspace.scan;
-            rayon::join(|| LastRun::save(root, &key, &facts, tables), || scan.save_listings(clock));
+            LastRun::save(root, &key, &facts, tables);
         }
         generated.workspace.timings.lap("remember");
         Ok(generated)
@@ -85,7 +95,7 @@ fn digest_of_choice(chosen: &Chosen) -> Digest {
 
 fn keep_files(chosen: Chosen, files: usize) -> Generated {
     tracing::debug!("the generated files follow from the same inputs as before");
-    let outcome = Outcome { unchanged: files, ..Outcome::default() };
+    let outcome = Outcome::without_changes(files);
     Generated { workspace: chosen.workspace, selection: chosen.selection, outcome, effects: Vec::new() }
 }
 
@@ -101,21 +111,33 @@ fn write_files(
     let effects = chosen.render();
     let (generated, read) = reads::during(|| chosen.write(effects, Mode::Write, reporter));
     let generated = generated?;
-    let root = &generated.workspace.graph.root;
-    let stamp = |outcome: &Outcome, clock: Clock, mut read: Reads| {
-        read.paths.extend(guard::state_files(root));
-        let is_settled = !outcome.changes_files() && outcome.diagnostics.0.is_empty();
-        let stamps = || Stamps::take_unlisted(clock, &generated.workspace.scan, &read.paths);
-        is_settled.then(|| (outcome.unchanged, stamps().table()))
-    };
-    let outputs = if generated.outcome.changes_files() {
-        // A stamp vouches only for bytes that were read after the clock had passed it.
-        Clock::after_next_tick(root).and_then(|clock| {
-            let (again, read) = reads::during(|| effects::execute(root, &generated.effects, Mode::Check));
-            stamp(&again.ok()?, clock, read)
-        })
-    } else {
-        stamp(&generated.outcome, clock, read)
-    };
+    let outputs = stamp_outputs(&generated, clock, read.paths);
     Ok((generated, outputs))
+}
+
+/// `paths` are all that writing has looked at, since `clock`.
+fn stamp_outputs(generated: &Generated, clock: Clock, mut paths: Vec<Utf8PathBuf>) -> Option<Outputs> {
+    let Generated { workspace, effects, outcome, .. } = generated;
+    let (root, scan) = (&workspace.graph.root, &workspace.scan);
+    let is_settled = |outcome: &Outcome| !outcome.changes_files() && outcome.diagnostics.0.is_empty();
+    let (files, stamps) = if outcome.changes_files() {
+        // A stamp vouches only for what was seen after the clock had passed it.
+        let later = Clock::after_next_tick(root)?;
+        let (again, mut read) = reads::during(|| effects::check_after(root, effects, outcome));
+        let again = again.ok().filter(is_settled)?;
+        read.paths.extend(guard::state_files(root));
+        let seen_once: Vec<_> = outcome.found_right().map(|path| path.absolute_unnoted(root)).collect();
+        let mut stamps = Stamps::take_unlisted(later, scan, &read.paths);
+        stamps.append(Stamps::take_unlisted(clock, scan, &seen_once));
+        (again.unchanged, stamps)
+    } else if is_settled(outcome) {
+        paths.extend(guard::state_files(root));
+        (outcome.unchanged, Stamps::take_unlisted(clock, scan, &paths))
+    } else {
+        return None;
+    };
+    // Somebody may have removed a whole folder meanwhile.
+    let absent = stamps.absent();
+    let is_whole = !outcome.found_right().chain(&outcome.written).any(|path| absent.contains(path));
+    is_whole.then(|| (files, stamps.table()))
 }

@@ -27,7 +27,7 @@ use crate::base::reads;
 use crate::graph::{Configuration, NodeId};
 use crate::hash::{self, Hashes, Replay, toolchain};
 use crate::mappers::guard::record_path;
-use crate::scan::{Clock, Contents, FilesRead, Stamps};
+use crate::scan::{Clock, Contents, FilesRead, SavedStamps, Stamps};
 
 const STAMPS_FILE: &str = "guard-stamps-v1";
 
@@ -53,7 +53,7 @@ pub fn check(root: &Utf8Path, build: &Build, reporter: &dyn Reporter) -> Result<
         guard.check_scripts()?;
     }
     let key = Digest::of(format!("{record_digest} {configuration}").as_bytes());
-    if !is_restored() && Stamps::saved_hold(root, STAMPS_FILE, &key) {
+    if !is_restored() && SavedStamps::load(root, STAMPS_FILE, &key).is_some_and(|saved| saved.hold()) {
         return Ok(guard.record.binaries.len());
     }
     guard.origin.restore_environment();
@@ -64,7 +64,12 @@ pub fn check(root: &Utf8Path, build: &Build, reporter: &dyn Reporter) -> Result<
     let (workspace, files) = checked?;
     if let Some(clock) = clock {
         let others = Stamps::take(clock, &workspace.scan, &[read.texts, read.paths].concat());
-        Stamps::save(root, STAMPS_FILE, &key, &[&others.table(), &Stamps::table_of_files(clock, &files)]);
+        SavedStamps::save(
+            root,
+            STAMPS_FILE,
+            &key,
+            &[&others.table(), &Stamps::table_of_files(clock, &files)],
+        );
     }
     workspace.abandon();
     Ok(guard.record.binaries.len())

@@ -5,7 +5,7 @@ use crate::base::digest::Digest;
 use crate::base::path::FilePath;
 use crate::graph::{Graph, NodeId, NodeSet};
 use crate::ops::checkouts::Edits;
-use crate::scan::{Clock, Scan, Stamps};
+use crate::scan::{Clock, SavedStamps, Scan, Stamps};
 
 const STAMPS_FILE: &str = "checkout-stamps-v1";
 
@@ -24,7 +24,7 @@ pub fn edited(graph: &Graph, ids: &[NodeId], saves_state: bool) -> Vec<(NodeId, 
         key.update(text.as_bytes()).update(&[0]);
     }
     let key = Digest::from(key.finalize());
-    if Stamps::saved_hold(&graph.root, STAMPS_FILE, &key) {
+    if SavedStamps::load(&graph.root, STAMPS_FILE, &key).is_some_and(|saved| saved.hold()) {
         return Vec::new();
     }
 
@@ -35,7 +35,7 @@ pub fn edited(graph: &Graph, ids: &[NodeId], saves_state: bool) -> Vec<(NodeId, 
         pinned.iter().filter_map(|id| Some((id, edits.of_target(graph, id)?.path.clone()))).collect();
     if let Some(clock) = clock.filter(|_| edited.is_empty()) {
         let stamps = Stamps::take(clock, &Scan::new(&graph.root), &paths);
-        Stamps::save(&graph.root, STAMPS_FILE, &key, &[&stamps.table()]);
+        SavedStamps::save(&graph.root, STAMPS_FILE, &key, &[&stamps.table()]);
     }
     edited.retain(|(id, _)| ids.contains(id));
     edited

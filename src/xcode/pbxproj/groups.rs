@@ -125,8 +125,12 @@ fn tree<'a>(context: &Context, objects: &mut Objects, id: Id, mut rows: Vec<Row<
     rows.sort_by(|a, b| a.0.cmp(b.0).then_with(|| a.1.role().cmp(b.1.role())));
     rows.dedup_by(|a, b| a.0 == b.0 && a.1.role() == b.1.role());
 
+    let files = objects.print_each(&rows, |(_, item), objects| item.print(context, objects));
+
     let (mut current, mut above) = (Open::default(), Vec::new());
-    for (path, item) in rows.into_iter().map(|(path, item)| (path, Some(item))).chain([("", None)]) {
+    for (path, file) in
+        rows.iter().zip(files).map(|((path, _), file)| (*path, Some(file))).chain([("", None)])
+    {
         while !path.starts_with(current.prefix) {
             let closed = std::mem::replace(&mut current, above.pop().unwrap_or_default());
             let name = &closed.prefix[current.prefix.len()..closed.prefix.len() - 1];
@@ -138,7 +142,7 @@ fn tree<'a>(context: &Context, objects: &mut Objects, id: Id, mut rows: Vec<Row<
             let prefix = &path[..=current.prefix.len() + slash];
             above.push(std::mem::replace(&mut current, Open { prefix, ..Open::default() }));
         }
-        current.files.extend(item.map(|item| item.print(context, objects)));
+        current.files.extend(file);
     }
     current.into_children()
 }

@@ -36,11 +36,15 @@ classes! {
 
 /// How many objects make one piece of the file.
 const RUN_LENGTH: usize = 256;
+/// How many file references are worth a thread.
+const BATCH_LENGTH: usize = 2048;
 
 /// A batch of printed objects.
 pub struct Objects {
     printer: Printer,
     index: Vec<Object>,
+    /// The batches that [`Self::print_each`] has made.
+    more: Vec<Objects>,
 }
 
 struct Object {
@@ -71,7 +75,28 @@ pub struct Listed<'a> {
 impl Objects {
     /// A batch with room for about `files` build files or file references.
     pub fn with_room_for(files: usize) -> Self {
-        Self { printer: Printer::with_capacity(4096 + files * 88), index: Vec::with_capacity(24 + files) }
+        Self {
+            printer: Printer::with_capacity(4096 + files * 88),
+            index: Vec::with_capacity(24 + files),
+            more: Vec::new(),
+        }
+    }
+
+    /// Prints file references or the like, on several threads if there are many.
+    pub fn print_each<'a, T: Sync>(
+        &mut self,
+        items: &[T],
+        print: impl Fn(&T, &mut Self) -> Label<'a> + Sync,
+    ) -> Vec<Label<'a>> {
+        let print_batch = |items: &[T]| {
+            // A file reference takes the room of two lines of a phase.
+            let mut batch = Self::with_room_for(2 * items.len());
+            let labels: Vec<Label> = items.iter().map(|item| print(item, &mut batch)).collect();
+            (batch, labels)
+        };
+        let (batches, labels): (Vec<_>, Vec<_>) = items.par_chunks(BATCH_LENGTH).map(print_batch).unzip();
+        self.more.extend(batches);
+        labels.concat()
     }
 
     pub fn add(&mut self, isa: Isa, label: Label, fields: impl FnOnce(&mut Printer)) {
@@ -164,10 +189,12 @@ enum Part {
 }
 
 impl File {
-    pub fn assemble(printed: Vec<Objects>, object_version: u32, root: Id) -> Self {
+    pub fn assemble(mut printed: Vec<Objects>, object_version: u32, root: Id) -> Self {
+        let more: Vec<Objects> = printed.iter_mut().flat_map(|batch| batch.more.drain(..)).collect();
+        printed.extend(more);
         let mut sorted = Vec::with_capacity(printed.iter().map(|batch| batch.index.len()).sum());
         let mut batches = Vec::with_capacity(printed.len());
-        for Objects { printer, index } in printed {
+        for Objects { printer, index, .. } in printed {
             sorted.extend(index.into_iter().map(|object| Object { batch: batches.len() as u32, ..object }));
             batches.push(printer.bytes);
         }

@@ -49,9 +49,8 @@ impl Format {
 
 pub fn print(context: &Context) -> (Objects, Format) {
     let project = context.project;
-    // A file reference and its line in a group take the room of three lines of a phase.
     let sources: usize = context.targets().map(|(_, target)| target.sources.len()).sum();
-    let mut objects = Objects::with_room_for(3 * sources);
+    let mut objects = Objects::with_room_for(sources);
     let others = dependencies::print_other_projects(context, &mut objects);
     let (main_group, products) = print_navigator(context, &mut objects, &others);
     let owner = (Isa::PBXProject, Label::new(context.root, &project.name));

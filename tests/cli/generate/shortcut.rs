@@ -109,6 +109,21 @@ fn an_input_script_is_asked_every_time() {
     assert_eq!(sandbox.generated(&["--cache-profile", "all-possible"], "binaries"), "");
 }
 
+#[test]
+fn a_file_that_an_input_script_writes_is_hashed_as_the_script_left_it() {
+    let sandbox = workspace();
+    let inputs =
+        "hash-inputs = [{ script = \"cmp -s ../version Shared/s.h || cp ../version Shared/s.h\" }]\n";
+    sandbox.append("forge.toml", inputs);
+    sandbox.write("../version", sandbox.read("Shared/s.h"));
+    sandbox.store_stub("Core", "Core.framework", false);
+    for _ in 0..3 {
+        assert_eq!(sandbox.generated(&["--cache-profile", "all-possible"], "binaries"), "Core");
+    }
+    sandbox.write("../version", "int changed;");
+    assert_eq!(sandbox.generated(&["--cache-profile", "all-possible"], "binaries"), "");
+}
+
 fn change_something(sandbox: &Sandbox, random: &mut fastrand::Rng) -> usize {
     let toggle = |path: &str, text: &str| match sandbox.exists(path) {
         true => fs::remove_file(sandbox.path(path)).unwrap(),
