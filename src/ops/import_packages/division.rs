@@ -93,10 +93,15 @@ impl<'g> Trial<'g> {
             let Some(product) = edge.origin.as_ref().and_then(|at| self.product_at(at)) else { continue };
             let mut built = self.inventory.built_for(loaded, edge.to).into_iter();
             if let Some((shared, other)) = built.find_map(|identity| by_xcode.get_key_value(identity)) {
-                found.push((
-                    product,
-                    format!("it needs the package '{shared}', which Xcode builds for '{other}'"),
-                ));
+                let why = if self.inventory.offering(other).is_empty() {
+                    format!(
+                        "which Xcode may build for '{other}'; no listed package has that product, \
+                         so add its package or drop it, and import again"
+                    )
+                } else {
+                    format!("which Xcode builds for '{other}'")
+                };
+                found.push((product, format!("it needs the package '{shared}', {why}")));
             }
         }
         found

@@ -140,6 +140,15 @@ fn so_does_what_would_be_built_twice() {
 }
 
 #[test]
+fn a_product_of_no_listed_package_is_named_as_the_reason() {
+    let sandbox = project();
+    sandbox.edit("project.yml", "{ package: Near }", "{ package: Near }, { package: Far, product: Lost }");
+    import(&sandbox, &[]).says(
+        "'Far' stays with Xcode: it needs the package 'far', which Xcode may build for 'Lost'; no listed",
+    );
+}
+
+#[test]
 fn all_stay_on_request_or_if_resolving_fails() {
     let sandbox = project();
     import(&sandbox, &["--xcode-packages"]);
