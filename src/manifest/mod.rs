@@ -3,6 +3,7 @@
 mod cache;
 mod document;
 mod external;
+mod keys;
 mod layer;
 mod parse;
 mod read;
@@ -16,8 +17,8 @@ mod values;
 
 use self::table::table;
 pub use self::{
-    cache::*, document::*, external::*, layer::Layers, parse::*, schema::json_schema, scheme::*, target::*,
-    translated::from_tables, tuist::*, values::*,
+    cache::*, document::*, external::*, keys::Keys, layer::Layers, parse::*, schema::json_schema, scheme::*,
+    target::*, translated::from_tables, tuist::*, values::*,
 };
 use crate::base::diagnostic::Located;
 use crate::graph::{

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use toml::Value;
 
-use super::keys::Keys;
 use super::{files, scripts};
 use crate::graph::{Destination, When};
 use crate::import::Member;
 use crate::import::description::{Item, Place, Target, Use};
 use crate::import::notes::Notes;
 use crate::import::settings::Identity;
+use crate::manifest::Keys;
 
 pub struct Copy<'a> {
     place: Place,
@@ -61,7 +61,7 @@ pub fn phases(
         let keys = Keys::default()
             .maybe("name", place.name.as_deref())
             .maybe("when", early.map(When::name))
-            .set("destination", place.destination.name())
+            .with("destination", place.destination.name())
             .unless("subpath", &place.subpath, "")
             .list("files", files)
             .list("products", products)

@@ -7,11 +7,11 @@ use toml::Value;
 
 use super::braces;
 use super::globs::{Selection, literal};
-use super::keys::Keys;
 use crate::base::kinds::{FileKind, is_opaque_folder};
 use crate::base::path::FilePath;
 use crate::graph::{PlatformSet, Visibility};
 use crate::import::description::{Item, Options, Role, SyncedFolder, Target, Use};
+use crate::manifest::Keys;
 use crate::scan::{EntryKind, Pattern, Scan};
 
 pub struct Files<'a> {
@@ -82,12 +82,12 @@ impl Files<'_> {
             |names| paths(names).into_iter().filter(|it| own.find(it).is_ok()).map(|it| literal(&it));
         let flags = folder.flags.iter().map(|(name, flags)| (literal(&FilePath::new(name)), flags.as_str()));
         Keys::default()
-            .set("path", folder.path.to_string())
+            .with("path", folder.path.to_string())
             .list("exclude", braces::joined(&own, excluded.into_iter().collect(), &|_| true))
             .list("public-headers", headers(&folder.public_headers))
             .list("private-headers", headers(&folder.private_headers))
             .table("flags", flags.collect())
-            .or_just("path")
+            .or_bare("path")
     }
 }
 
@@ -145,7 +145,7 @@ pub fn copied(
     let takes = |path: &FilePath| takes(path) && folders.keys().all(|folder| path.below(folder).is_none());
     let mut values = list(scan, absent, &files, &takes, true);
     for (path, entry) in &folders {
-        let keys = Keys::default().set("folder", path.to_string());
+        let keys = Keys::default().with("folder", path.to_string());
         values
             .push(keys.list("on-demand", entry.options.asset_tags.clone()).platforms(entry.platforms).into());
     }
@@ -177,7 +177,7 @@ fn list(
                     .insert(path.clone());
             }
             Item::File(_) | Item::Built { .. } => {
-                let keys = Keys::default().set("generated", entry.item.to_string());
+                let keys = Keys::default().with("generated", entry.item.to_string());
                 generated.insert(&entry.item, details(keys, flags, &entry.options, entry.platforms).into());
             }
             _ => {}
@@ -192,8 +192,8 @@ fn list(
         // With a type, a wildcard takes files of any kind.
         let takes = |path: &FilePath| options.file_type.is_some() || takes(path);
         let globs = Selection { scan, listed: &listed, takes: &takes, may_overlap, by_type }.globs(wanted);
-        let entry = |glob| details(Keys::default().set("glob", glob), *flags, options, *platforms);
-        values.extend(globs.included.into_iter().map(|glob| entry(glob).or_just("glob")));
+        let entry = |glob| details(Keys::default().with("glob", glob), *flags, options, *platforms);
+        values.extend(globs.included.into_iter().map(|glob| entry(glob).or_bare("glob")));
         excluded.extend(globs.excluded);
     }
     values.extend(generated.into_values());

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use toml::Value;
 
-use super::keys::Keys;
 use crate::graph::{Setting, Settings};
 use crate::import::description::Levels;
 use crate::import::settings::Tables;
+use crate::manifest::Keys;
 
 /// Settings as a manifest holds them.
 #[derive(Default)]

@@ -7,7 +7,6 @@ mod disk;
 mod files;
 mod globs;
 mod hoist;
-mod keys;
 mod names;
 mod navigator;
 pub mod packages;
@@ -23,7 +22,6 @@ use toml::{Table, Value};
 pub use self::derived::leave_derived;
 pub use self::disk::check_disk;
 use self::hoist::{Split, majority, shared_xcconfig};
-use self::keys::Keys;
 pub use self::names::{check_names, folded, nothing_to_import, require_targets};
 use self::navigator::Contents;
 pub use self::schemes::prepare_schemes;
@@ -36,6 +34,7 @@ use super::repairs::Repairs;
 use super::settings::{self, Identity, Reduced};
 use crate::base::path::FilePath;
 use crate::graph::{BinaryForm, Deployment, ExternalTool, Variant};
+use crate::manifest::Keys;
 use crate::scan::Scan;
 
 /// The order of a target's keys.
@@ -110,7 +109,7 @@ impl<'a> Writer<'a> {
     fn workspace_keys(&self) -> Keys {
         let folders = self.members.iter().map(|member| &member.project.folder);
         Keys::default()
-            .set("name", self.workspace.name.as_str())
+            .with("name", self.workspace.name.as_str())
             .list("members", folders.filter(|it| **it != FilePath::root()).map(globs::literal))
             .list("projects", self.workspace.unmanaged.iter().map(ToString::to_string))
             .list(
@@ -230,7 +229,7 @@ impl Usual {
             .maybe("platforms", self.platforms.as_ref().map(platforms))
             .maybe("bundle-id", self.bundle_id.as_deref())
             // The project has done without `Bundle.module`, or has its own.
-            .set("bundle-accessor", false)
+            .with("bundle-accessor", false)
     }
 
     /// The keys that say what a target is.
@@ -238,7 +237,7 @@ impl Usual {
         let usual_id = self.bundle_id.as_ref().map(|pattern| pattern.replace("{name}", &target.name));
         let has_own_platforms = self.platforms.as_ref() != Some(&identity.platforms);
         Keys::default()
-            .set("product", identity.product.name())
+            .with("product", identity.product.name())
             .maybe("product-type", target.product_type.as_deref())
             .unless("product-name", &identity.product_name, &target.name)
             .maybe("bundle-id", identity.bundle_id.clone().filter(|_| identity.bundle_id != usual_id))
@@ -270,7 +269,7 @@ fn kept_in_place(target: &Target, identity: &Identity, repairs: &Repairs, notes:
         (&repairs.without_bundle, "resource-bundle", false, "its resources then move to a bundle"),
     ] {
         if targets.contains(&target.name) {
-            keys = keys.set(key, value);
+            keys = keys.with(key, value);
             if identity.product.is_cacheable() {
                 notes.add(
                     &target.name,
@@ -292,7 +291,7 @@ fn phases(target: &Target, repairs: &Repairs) -> Keys {
 }
 
 pub fn external_tool(tool: &ExternalTool) -> Value {
-    let keys = Keys::default().set("path", tool.path.as_str()).unless("arguments", &tool.arguments, "");
+    let keys = Keys::default().with("path", tool.path.as_str()).unless("arguments", &tool.arguments, "");
     (keys.unless("directory", &tool.directory, ""))
         .maybe("pass-settings", (!tool.passes_settings).then_some(false))
         .into()

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::keys::Keys;
 use crate::base::path::FilePath;
 use crate::base::{pins, text};
 use crate::import::description::{Item, Package, Project};
+use crate::manifest::Keys;
 use crate::scan::Scan;
 
 struct Declared<'a> {
@@ -58,12 +58,12 @@ pub fn packages(projects: &[Project], scan: &Scan) -> Vec<Keys> {
                         .any(|kind| text.contains(&format!(".{kind}(name:\"{name}\"")))
                 };
                 products.extend(unplaced.iter().copied().filter(declares));
-                Keys::default().set("path", folder.to_string())
+                Keys::default().with("path", folder.to_string())
             }
             Package::Remote { url, requirement, values } => {
-                let keys = Keys::default().set("url", url.as_str());
+                let keys = Keys::default().with("url", url.as_str());
                 match &values[..] {
-                    [only] => keys.set(requirement, only.as_str()),
+                    [only] => keys.with(requirement, only.as_str()),
                     _ => keys.list(requirement, values.clone()),
                 }
             }

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use toml::Value;
 
-use super::keys::Keys;
 use super::{derived, names};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
@@ -12,6 +11,7 @@ use crate::base::text;
 use crate::graph::{Product, Variant};
 use crate::import::description::{Action, Hook, Item, Scheme, Target, Testable, Workspace};
 use crate::import::notes::{Notes, listed};
+use crate::manifest::Keys;
 use crate::scan::Scan;
 
 /// Takes out of the schemes what no manifest will have.
@@ -85,7 +85,7 @@ pub fn schemes(workspace: &Workspace, folder: &FilePath) -> Keys {
     for (name, scheme) in workspace.schemes.iter().filter(|(_, scheme)| scheme.folder() == *folder) {
         let own = keys(scheme, folder);
         if scheme.is_in_workspace() || own.0 != keys(&automatic(name, &targets), folder).0 {
-            schemes = schemes.set(name, own);
+            schemes = schemes.with(name, own);
         }
     }
     schemes
@@ -177,7 +177,7 @@ pub fn keys(scheme: &Scheme, folder: &FilePath) -> Keys {
     // Xcode offers this only for running.
     test.0.retain(|key, _| key != "thread-performance-checker");
     Keys::default()
-        .maybe("build", (!built.0.is_empty()).then(|| built.or_just("targets")))
+        .maybe("build", (!built.0.is_empty()).then(|| built.or_bare("targets")))
         .table("run", run)
         .table("test", test)
         .table("profile", configured(profile, "Release"))
@@ -191,14 +191,14 @@ fn options(action: &Action) -> Keys {
 
 fn testable(testable: &Testable, spelled: &dyn Fn(&FilePath) -> String) -> Value {
     Keys::default()
-        .set("target", testable.target.as_str())
+        .with("target", testable.target.as_str())
         .maybe("package", testable.package.as_ref().map(spelled))
         .flag("parallel", testable.parallel)
         .flag("random-order", testable.random_order)
         .list("skip", testable.skip.clone())
         .list("only", testable.only.clone())
         .maybe("location", testable.location.clone())
-        .or_just("target")
+        .or_bare("target")
 }
 
 fn configured(action: &Action, default: &str) -> Keys {
@@ -218,10 +218,10 @@ fn hooks(action: &Action) -> Keys {
     let hook = |hook: &Hook| {
         Keys::default()
             .maybe("name", hook.name.clone().filter(|name| name != "Run Script"))
-            .set("script", hook.script.as_str())
+            .with("script", hook.script.as_str())
             .maybe("shell", hook.shell.clone())
             .maybe("target", hook.target.clone())
-            .or_just("script")
+            .or_bare("script")
     };
     Keys::default()
         .list("pre-actions", action.pre_actions.iter().map(hook))

@@ -2,9 +2,9 @@
 
 use toml::{Table, Value};
 
-use super::keys::Keys;
 use crate::graph::{Script, ScriptBody, When};
 use crate::import::description::{Phase, PhaseKind, Target};
+use crate::manifest::Keys;
 
 /// `has_order` says that `phase-order` places the phases, so that only the early ones need a `when`.
 pub fn scripts(target: &Target, has_order: bool) -> Vec<Value> {
@@ -53,9 +53,9 @@ pub fn script(script: &Script, when: When) -> Value {
         .maybe("name", Some(script.name.as_str()).filter(|name| !matches!(*name, "" | "Run Script")))
         .maybe("when", (when != When::Post).then_some(when.name()));
     let keys = match &script.body {
-        ScriptBody::Inline(text) if text.trim_end().contains('\n') => keys.set("script", text.as_str()),
-        ScriptBody::Inline(text) => keys.set("script", text.trim_end_matches('\n')),
-        ScriptBody::File(path) => keys.set("script-path", path.to_string()),
+        ScriptBody::Inline(text) if text.trim_end().contains('\n') => keys.with("script", text.as_str()),
+        ScriptBody::Inline(text) => keys.with("script", text.trim_end_matches('\n')),
+        ScriptBody::File(path) => keys.with("script-path", path.to_string()),
     };
     keys.unless("shell", &script.shell, "/bin/sh")
         .list("inputs", paths(&script.inputs))

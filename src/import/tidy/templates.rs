@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use toml::{Table, Value};
 
-use super::keys::Keys;
 use crate::import::layout;
+use crate::manifest::Keys;
 
 /// Lists whose order means nothing, so that their entries can move one by one.
 const UNORDERED: [&str; 5] = ["sources", "resources", "buildable-folders", "dependencies", "xcode-defaults"];
@@ -81,11 +81,11 @@ pub fn share(targets: Table) -> Shared {
         for &index in &group {
             drafts[index].templates.push(name.clone());
         }
-        templates = templates.set(&name, template);
+        templates = templates.with(&name, template);
     }
     let finish = |draft: Draft| {
         let heading = match &draft.templates[..] {
-            [only] => Keys::default().set("template", only.as_str()),
+            [only] => Keys::default().with("template", only.as_str()),
             all => Keys::default().list("template", all.to_vec()),
         };
         (draft.name, heading.and(put_together(draft.pieces.into_iter().flatten().collect())))

@@ -8,7 +8,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use toml::Value;
 
 use super::copies::{self, Copy};
-use super::keys::Keys;
 use crate::base::path::FilePath;
 use crate::graph::{BinaryForm, Destination, Platform, PlatformSet, Product, ProductKind};
 use crate::import::Member;
@@ -16,6 +15,7 @@ use crate::import::description::{Item, Place, Project, Role, Target, Use};
 use crate::import::notes::Notes;
 use crate::import::repairs::Repairs;
 use crate::import::settings::{self, Identity};
+use crate::manifest::Keys;
 
 pub struct Wiring<'a> {
     targets: BTreeMap<&'a str, (&'a Target, &'a Identity)>,
@@ -196,7 +196,7 @@ impl<'a> Wiring<'a> {
                 .platforms(platforms)
                 .maybe("link", link)
                 .flag("embed", embed)
-                .or_just("target")
+                .or_bare("target")
         };
         let link = self.link(user, item, usage);
         if embeds && filter(usage.embedded) & own != platforms & own {
@@ -209,21 +209,21 @@ impl<'a> Wiring<'a> {
     fn named(&self, item: &Item) -> Option<Keys> {
         let keys = Keys::default();
         Some(match item {
-            Item::Target(name) => keys.set("target", name.as_str()),
+            Item::Target(name) => keys.with("target", name.as_str()),
             Item::PackageProduct { name, plugin, .. } => {
                 let dynamic = self.dynamic_products.contains(name.as_str()).then_some("dynamic-library");
-                keys.set("package", name.as_str()).maybe("kind", plugin.then_some("plugin").or(dynamic))
+                keys.with("package", name.as_str()).maybe("kind", plugin.then_some("plugin").or(dynamic))
             }
             Item::Sdk(name) => {
                 let is_library =
                     name.starts_with("lib") && (name.ends_with(".tbd") || name.ends_with(".dylib"));
-                (is_library || name.ends_with(".framework")).then(|| keys.set("sdk", name.as_str()))?
+                (is_library || name.ends_with(".framework")).then(|| keys.with("sdk", name.as_str()))?
             }
-            Item::File(path) => keys.set(BinaryForm::of_file(path)?.name(), path.to_string()),
+            Item::File(path) => keys.with(BinaryForm::of_file(path)?.name(), path.to_string()),
             Item::Built { path, .. } if item.as_product().is_none() => {
-                keys.set(BinaryForm::of_file(&FilePath::new(path))?.name(), item.to_string())
+                keys.with(BinaryForm::of_file(&FilePath::new(path))?.name(), item.to_string())
             }
-            Item::Built { .. } | Item::Remote { .. } => keys.set("built", item.as_product()?),
+            Item::Built { .. } | Item::Remote { .. } => keys.with("built", item.as_product()?),
         })
     }
 

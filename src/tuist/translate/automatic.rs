@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use serde_json::Value;
 
 use super::Translator;
-use super::keys::Keys;
 use super::products::{depends_on, product_of};
 use super::schemes::{launch, locale};
 use crate::graph::Product;
+use crate::manifest::Keys;
 use crate::tuist::json::Json;
 
 /// The targets of one scheme, each list sorted by name.

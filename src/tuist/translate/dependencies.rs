@@ -4,11 +4,11 @@ use serde_json::Value;
 
 use super::Translator;
 use super::index::Named;
-use super::keys::Keys;
 use super::target::{condition, platforms_of};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::graph::{Platform, PlatformSet};
+use crate::manifest::Keys;
 use crate::tuist::json::Json;
 
 impl<'a> Translator<'a> {

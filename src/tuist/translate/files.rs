@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::Value;
 
 use super::Translator;
-use super::keys::Keys;
 use super::selection::{Glob, List, Selection};
 use super::target::{condition, platforms_in};
 use crate::base::kinds::FileKind;
 use crate::base::path::FilePath;
 use crate::base::text;
+use crate::manifest::Keys;
 use crate::scan;
 use crate::tuist::json::Json;
 

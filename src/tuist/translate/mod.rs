@@ -4,7 +4,6 @@ mod automatic;
 mod dependencies;
 mod files;
 mod index;
-mod keys;
 pub(super) mod paths;
 mod phases;
 mod plists;

@@ -3,11 +3,11 @@
 use serde_json::Value;
 
 use super::Translator;
-use super::keys::Keys;
 use super::selection::{Glob, List};
 use super::target::condition;
 use crate::base::shell::on_path;
 use crate::graph::quote_word;
+use crate::manifest::Keys;
 use crate::tuist::json::{self, Json};
 
 /// Where tools usually are. Xcode's own `PATH` has none of them.
@@ -76,7 +76,7 @@ impl Translator<'_> {
             .maybe("dependency-file", dependency_file.map(|it| self.script_path(it)))
             .flag("install-only", script["runForInstallBuildsOnly"].is_true())
             .flag("always-run", script["basedOnDependencyAnalysis"] == false)
-            .unless(
+            .off_if(
                 "show-environment",
                 self.dump.json["options"]["disableShowEnvironmentVarsInScriptPhases"].is_true(),
             );

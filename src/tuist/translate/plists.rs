@@ -3,10 +3,10 @@
 use serde_json::Value;
 
 use super::Translator;
-use super::keys::Keys;
 use super::products::{WATCH_APP, WATCH_EXTENSION, depends_on, product_of, product_type_of};
 use super::target::{has_destination, platforms_of};
 use crate::graph::{Platform, Product};
+use crate::manifest::Keys;
 use crate::tuist::json::Json;
 
 impl Translator<'_> {

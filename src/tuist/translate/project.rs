@@ -4,12 +4,12 @@ use rayon::prelude::*;
 use serde_json::Value;
 
 use super::index::{allowed_name, configurations_of, file_name_of, usual_configuration};
-use super::keys::Keys;
 use super::target::{has_accessors, synthesizers};
 use super::{Translator, automatic, settings};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::path::FilePath;
 use crate::graph::Settings;
+use crate::manifest::Keys;
 use crate::tuist::NOT_CONVERTED;
 use crate::tuist::json::{self, Json};
 
@@ -44,7 +44,7 @@ impl Translator<'_> {
         let root_is_project = self.index.dumps.projects.iter().any(|it| it.folder == FilePath::root());
         Keys::default()
             .maybe("name", (name != fallback).then_some(name))
-            .unless("inherit", root_is_project && !is_root)
+            .off_if("inherit", root_is_project && !is_root)
             .with("tuist-defaults", settings::defaults(&project["settings"]))
             .with("automatic-schemes", false)
             .maybe("default-configuration", self.default_configuration())

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::Translator;
-use super::keys::Keys;
+use crate::manifest::Keys;
 use crate::tuist::json::Json;
 
 /// The name in a dump, and Xcode's identifier.

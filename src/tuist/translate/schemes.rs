@@ -4,9 +4,9 @@ use serde_json::Value;
 
 use super::Translator;
 use super::index::{Named, configuration_name, configurations_of, usual_configuration};
-use super::keys::Keys;
 use crate::base::diagnostic::Diagnostic;
 use crate::graph::Product;
+use crate::manifest::Keys;
 use crate::tuist::NOT_CONVERTED;
 use crate::tuist::json::Json;
 
@@ -33,8 +33,8 @@ impl<'a> Translator<'a> {
         let (build, archive) = (&scheme["buildAction"], &scheme["archiveAction"]);
         let build = Keys::default()
             .list("targets", self.references(&build["targets"]))
-            .unless("parallel", build["buildOrder"].case().0 == "manual")
-            .unless("implicit-dependencies", build["findImplicitDependencies"] == false)
+            .off_if("parallel", build["buildOrder"].case().0 == "manual")
+            .off_if("implicit-dependencies", build["findImplicitDependencies"] == false)
             .and(self.hooks(build))
             .flag("post-actions-on-failure", build["runPostActionsOnFailure"].is_true());
         let (run, test) = (self.run(&scheme["runAction"]), self.test(&scheme["testAction"]));
@@ -88,7 +88,7 @@ impl<'a> Translator<'a> {
             .maybe("working-directory", directory.map(|it| self.script_path(it)))
             .maybe("location", self.location(&options["simulatedLocation"]))
             .and(diagnostics(&action["diagnosticsOptions"]))
-            .unless(
+            .off_if(
                 "thread-performance-checker",
                 action["diagnosticsOptions"]["performanceAntipatternCheckerEnabled"] == false,
             )
@@ -271,5 +271,5 @@ fn diagnostics(options: &Value) -> Keys {
     }
     Keys::default()
         .list("sanitizers", sanitizers)
-        .unless("main-thread-checker", options["mainThreadCheckerEnabled"] == false)
+        .off_if("main-thread-checker", options["mainThreadCheckerEnabled"] == false)
 }

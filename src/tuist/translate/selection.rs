@@ -8,12 +8,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use toml::Value;
 
-use super::keys::Keys;
 use super::paths::{has_wildcards, pattern};
 use super::{Purpose, Translator};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::kinds::{FileKind, is_opaque_folder, steers_builds};
 use crate::base::path::{FilePath, split_extension};
+use crate::manifest::Keys;
 use crate::scan::{EntryKind, Pattern};
 
 const SOURCE_EXTENSIONS: [&str; 17] = [

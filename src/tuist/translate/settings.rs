@@ -3,9 +3,9 @@
 use serde_json::Value;
 
 use super::index::{configuration_name, configurations_of, usual_configuration};
-use super::keys::Keys;
 use super::{Purpose, Translator};
 use crate::graph::{Setting, Settings};
+use crate::manifest::Keys;
 use crate::tuist::defaults::lay;
 use crate::tuist::json::Json;
 

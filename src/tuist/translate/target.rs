@@ -2,7 +2,6 @@
 
 use serde_json::Value;
 
-use super::keys::Keys;
 use super::products::{
     WATCH_EXTENSION, depends_on, product_name_of, product_of, product_type_of, takes_no_code,
 };
@@ -10,6 +9,7 @@ use super::{Translator, plists, settings};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::sorted;
 use crate::graph::{Platform, PlatformSet, Settings};
+use crate::manifest::Keys;
 use crate::tuist::json::{self, Json};
 
 /// Each destination with its platform and its `TARGETED_DEVICE_FAMILY`.
@@ -80,7 +80,7 @@ impl Translator<'_> {
             .and(self.files(target))
             .and(self.plists(target, product))
             .maybe("privacy-manifest", plists::privacy_manifest(&target["resources"]["privacyManifest"]))
-            .unless("bundle-accessor", project["options"]["disableBundleAccessors"].is_true())
+            .off_if("bundle-accessor", project["options"]["disableBundleAccessors"].is_true())
             .maybe("resource-accessors", self.accessors(target))
             .list("dependencies", self.dependencies(target))
             .and(self.phases(target))

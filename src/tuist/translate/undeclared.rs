@@ -8,13 +8,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use toml::{Table, Value};
 
 use super::index::{Index, Library};
-use super::keys::Keys;
 use super::{Purpose, Translated, Translator};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::path::FilePath;
 use crate::base::saved_environment;
 use crate::graph::{Link, PlatformSet};
 use crate::lint;
+use crate::manifest::Keys;
 
 /// By forge's name for a target: the modules of the workspace's libraries that it imports.
 pub type Imports = BTreeMap<String, BTreeSet<String>>;

@@ -1,31 +1,45 @@
-//! Building a manifest's table without its empty and default values.
+//! Building a table of a manifest, in a way that leaves out what says nothing.
 
 use toml::{Table, Value};
 
 use crate::graph::{Platform, PlatformSet};
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Keys(pub Table);
 
 impl Keys {
-    pub fn set(mut self, key: &str, value: impl Into<Value>) -> Self {
+    pub fn of(key: &str, value: impl Into<Value>) -> Self {
+        Self::default().with(key, value)
+    }
+
+    pub fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.0.insert(key.to_owned(), value.into());
         self
     }
 
     pub fn maybe(self, key: &str, value: Option<impl Into<Value>>) -> Self {
         match value {
-            Some(value) => self.set(key, value),
+            Some(value) => self.with(key, value),
             None => self,
         }
+    }
+
+    /// Only if it is true.
+    pub fn flag(self, key: &str, is_set: bool) -> Self {
+        self.maybe(key, is_set.then_some(true))
+    }
+
+    /// Only if it is false.
+    pub fn off_if(self, key: &str, is_off: bool) -> Self {
+        self.maybe(key, is_off.then_some(false))
     }
 
     pub fn unless(self, key: &str, value: &str, default: &str) -> Self {
         self.maybe(key, (value != default).then_some(value))
     }
 
-    pub fn flag(self, key: &str, on: bool) -> Self {
-        self.maybe(key, on.then_some(true))
+    pub fn platforms(self, platforms: PlatformSet) -> Self {
+        self.list("platforms", platforms.iter().filter(|_| platforms != PlatformSet::ALL).map(Platform::name))
     }
 
     pub fn list(self, key: &str, items: impl IntoIterator<Item = impl Into<Value>>) -> Self {
@@ -37,19 +51,15 @@ impl Keys {
         self.maybe(key, (!keys.0.is_empty()).then_some(keys))
     }
 
-    pub fn platforms(self, platforms: PlatformSet) -> Self {
-        self.list("platforms", platforms.iter().filter(|_| platforms != PlatformSet::ALL).map(Platform::name))
-    }
-
-    pub fn and(mut self, other: Keys) -> Self {
-        self.0.extend(other.0);
+    pub fn and(mut self, more: Keys) -> Self {
+        self.0.extend(more.0);
         self
     }
 
-    /// The short form of a table that has nothing but `key`.
-    pub fn or_just(mut self, key: &str) -> Value {
-        let only = (self.0.len() == 1).then(|| self.0.remove(key)).flatten();
-        only.unwrap_or_else(|| self.into())
+    /// The table, or the bare value if `key` is all that it has.
+    pub fn or_bare(mut self, key: &str) -> Value {
+        let only = if self.0.len() == 1 { self.0.remove(key) } else { None };
+        only.unwrap_or(Value::Table(self.0))
     }
 }
 
