@@ -30,6 +30,7 @@ fn run(script: &str, folder: &FilePath, context: &HashContext) -> Output {
     let mut command =
         shell::command(script, &folder.absolute(&context.graph.root), &context.request.configuration.name);
     let output = command.logged().output().map_err(|error| failed(error.to_string()))?;
+    context.contents.script_has_ended();
     if !output.status.success() {
         let said = String::from_utf8_lossy(&output.stderr);
         let said = if said.trim().is_empty() { String::new() } else { format!("it said: {}\n", said.trim()) };

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::OwnedFd;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use camino::{Utf8Path, Utf8PathBuf};
@@ -22,7 +23,9 @@ pub struct Contents {
     cache: StatCache,
     stamps: SavedStamps,
     /// Many targets read the same header, and few the same Swift file, so those are left out.
-    shared: ByPath<Content>,
+    /// Each has the number of `scripts_ended` from before it was read.
+    shared: ByPath<(usize, Content)>,
+    scripts_ended: AtomicUsize,
     includes: Includes,
     writable: bool,
     /// If set, the digest of every file but these also covers when it was last changed.
@@ -56,6 +59,7 @@ impl Contents {
             cache: StatCache::load(root, writable),
             stamps: SavedStamps::default(),
             shared: ByPath::new(),
+            scripts_ended: AtomicUsize::new(0),
             includes: Includes::new(root),
             writable,
             without_history: None,
@@ -72,6 +76,11 @@ impl Contents {
     /// They mean something only on this machine.
     pub fn with_history(root: &Utf8Path, except: BTreeSet<FilePath>) -> Self {
         Self { without_history: Some(except), ..Self::open(root, false) }
+    }
+
+    /// A script may have written anywhere, so files that were read before are looked at again.
+    pub fn script_has_ended(&self) {
+        self.scripts_ended.fetch_add(1, Ordering::SeqCst);
     }
 
     pub fn reader(&self) -> Reader<'_> {
@@ -96,11 +105,14 @@ impl Reader<'_> {
         if path.extension() == "swift" {
             return self.content(path).map_err(unreadable);
         }
-        if let Some(known) = self.contents.shared.lock(path).get(path) {
-            return Ok(*known);
+        let scripts_ended = self.contents.scripts_ended.load(Ordering::SeqCst);
+        if let Some(&(ended_then, known)) = self.contents.shared.lock(path).get(path)
+            && ended_then == scripts_ended
+        {
+            return Ok(known);
         }
         let content = self.content(path).map_err(unreadable)?;
-        self.contents.shared.lock(path).insert(path.clone(), content);
+        self.contents.shared.lock(path).insert(path.clone(), (scripts_ended, content));
         Ok(content)
     }
 
@@ -185,4 +197,22 @@ fn digest_of(mut file: File, size: u64) -> io::Result<Digest> {
         }
         Ok(hasher.finalize().into())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shared_file_is_read_again_after_a_script() {
+        let temporary = tempfile::tempdir().unwrap();
+        let root = Utf8Path::from_path(temporary.path()).unwrap();
+        let contents = Contents::open(root, false);
+        for text in ["before", "after"] {
+            std::fs::write(root.join("a.h"), text).unwrap();
+            contents.script_has_ended();
+            let expected = Content::File { digest: Digest::of(text.as_bytes()), executable: false };
+            assert_eq!(contents.reader().read(&FilePath::new("a.h")).unwrap(), expected);
+        }
+    }
 }
