@@ -4,7 +4,6 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{self, Read};
-use std::os::fd::OwnedFd;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -13,10 +12,11 @@ use rustix::fs::{AtFlags, FileType, Mode, OFlags};
 
 use super::by_path::ByPath;
 use super::includes::{Include, Includes};
+use super::open_folder::OpenFolder;
 use super::stat_cache::{Stamp, StatCache};
 use super::{SavedStamps, ScanError};
 use crate::base::digest::Digest;
-use crate::base::path::{FilePath, split_name};
+use crate::base::path::FilePath;
 
 pub struct Contents {
     root: Utf8PathBuf,
@@ -43,11 +43,10 @@ pub enum Content {
     Folder,
 }
 
-/// Reads files one after another, keeping the last folder open: the kernel then resolves one name
-/// for each file instead of a whole path.
+/// Reads files one after another, which is quickest if those of one folder come together.
 pub struct Reader<'a> {
     contents: &'a Contents,
-    folder: Option<(String, OwnedFd)>,
+    folder: OpenFolder<'a>,
     read: FilesRead,
 }
 
@@ -84,7 +83,7 @@ impl Contents {
     }
 
     pub fn reader(&self) -> Reader<'_> {
-        Reader { contents: self, folder: None, read: Vec::new() }
+        Reader { contents: self, folder: OpenFolder::new(&self.root), read: Vec::new() }
     }
 
     /// Saves the stat cache. `whole_workspace` says that every file in use has been asked for.
@@ -130,18 +129,7 @@ impl Reader<'_> {
             self.read.push((file_path.clone(), stamp));
             return Ok(Content::File { digest, executable: stamp.is_executable });
         }
-        let (parent, name) = split_name(path);
-        let name = if name.is_empty() { "." } else { name };
-        let folder = match &mut self.folder {
-            Some((open, folder)) if open == parent => &*folder,
-            slot => {
-                let absolute = FilePath::new(parent).absolute_unnoted(&self.contents.root);
-                let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
-                &slot
-                    .insert((parent.to_owned(), rustix::fs::open(absolute.as_str(), flags, Mode::empty())?))
-                    .1
-            }
-        };
+        let (folder, name) = self.folder.locate(path)?;
         let exempt = self.contents.without_history.as_ref();
         let has_history = exempt.is_some_and(|paths| !paths.contains(file_path));
         let file = |stat: &rustix::fs::Stat, stamp: Stamp, digest: Digest| {

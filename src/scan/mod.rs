@@ -8,6 +8,7 @@ mod exclusions;
 mod glob;
 mod includes;
 mod listing_cache;
+mod open_folder;
 pub mod path_table;
 mod saved_stamps;
 mod stamps;

@@ -12,7 +12,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::stamps::{ABSENT, NONE, StampReader, digest_of};
+use super::open_folder::OpenFolder;
+use super::stamps::{ABSENT, NONE, digest_of};
 use super::stat_cache::Stamp;
 use super::{Scan, path_table};
 use crate::base::digest::Digest;
@@ -129,9 +130,9 @@ impl Table {
 
     fn batch(&self, batch: usize) -> &[Option<Stamp>] {
         self.found[batch].get_or_init(|| {
-            let mut reader = StampReader::new(&self.root);
+            let mut reader = OpenFolder::new(&self.root);
             let rows = batch * ROWS_PER_BATCH..self.starts.len().min((batch + 1) * ROWS_PER_BATCH);
-            rows.map(|row| reader.read(str::from_utf8(self.row(row)?.0).ok()?)).collect()
+            rows.map(|row| reader.stamp(str::from_utf8(self.row(row)?.0).ok()?)).collect()
         })
     }
 

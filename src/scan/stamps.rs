@@ -1,15 +1,14 @@
 //! The metadata of all that a run read. While none of it changes, the run would give the same result.
 
-use std::os::fd::OwnedFd;
 use std::time::Duration;
 
 use camino::{Utf8Path, Utf8PathBuf};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use rustix::fs::{AtFlags, Mode, OFlags};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::listing_cache::Listing;
+use super::open_folder::OpenFolder;
 use super::path_table;
 use super::stat_cache::Stamp;
 use super::{Entry, FilesRead, Scan};
@@ -87,11 +86,13 @@ impl Stamps {
         }
         let mut paths = Vec::from_iter(distinct);
         paths.par_sort_by_cached_key(|&path| by_folder(path));
-        let row = |reader: &mut StampReader, path: &str| {
+        let row = |reader: &mut OpenFolder, path: &str| {
             let path = Some(FilePath::new(path)).filter(|path| scan.known_listing(path).is_none())?;
-            let stamp = match reader.read(path.as_str()) {
+            let stamp = match reader.stamp(path.as_str()) {
                 Some(stamp) => clock.vouch_for(&stamp),
-                None if is_missing_from_listing(scan, &path) || reader.was_absent_all_along(&path, clock) => {
+                None if is_missing_from_listing(scan, &path)
+                    || was_absent_all_along(reader, &path, clock) =>
+                {
                     ABSENT
                 }
                 None => NONE,
@@ -99,7 +100,7 @@ impl Stamps {
             Some(Row { path, stamp, listing: NONE })
         };
         let paths = paths.into_par_iter().with_min_len(ROWS_PER_TASK);
-        Self { rows: paths.map_init(|| StampReader::new(scan.root()), row).flatten_iter().collect() }
+        Self { rows: paths.map_init(|| OpenFolder::new(scan.root()), row).flatten_iter().collect() }
     }
 
     pub fn append(&mut self, other: Self) {
@@ -181,36 +182,12 @@ pub(super) fn digest_of<'a>(listing: impl Iterator<Item = &'a Entry>) -> [u8; 16
     hasher.digest128().to_le_bytes()
 }
 
-/// An order in which the paths of one folder are together, as a [`StampReader`] likes them.
+/// An order in which the paths of one folder are together, as an [`OpenFolder`] likes them.
 fn by_folder<T: AsRef<str>>(path: T) -> (usize, T) {
     (split_name(path.as_ref()).0.len(), path)
 }
 
-/// Keeps the last folder open, so that the kernel resolves one name for each file instead of a whole path.
-pub(super) struct StampReader<'a> {
-    root: &'a Utf8Path,
-    folder: Option<(String, OwnedFd)>,
-}
-
-impl<'a> StampReader<'a> {
-    pub(super) fn new(root: &'a Utf8Path) -> Self {
-        Self { root, folder: None }
-    }
-
-    /// If it went while the run read it, so that the result may rest on it, its folder is new.
-    fn was_absent_all_along(&mut self, path: &FilePath, clock: Clock) -> bool {
-        self.read(path.parent().as_str()).is_none_or(|folder| folder.is_older_than(&clock.0))
-    }
-
-    pub(super) fn read(&mut self, path: &str) -> Option<Stamp> {
-        let (parent, name) = split_name(path);
-        if self.folder.as_ref().is_none_or(|(open, _)| open != parent) {
-            let absolute = FilePath::new(parent).absolute_unnoted(self.root);
-            let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
-            self.folder =
-                Some((parent.to_owned(), rustix::fs::open(absolute.as_str(), flags, Mode::empty()).ok()?));
-        }
-        let name = if name.is_empty() { "." } else { name };
-        Some(Stamp::of(&rustix::fs::statat(&self.folder.as_ref()?.1, name, AtFlags::empty()).ok()?))
-    }
+/// If it went while the run read it, so that the result may rest on it, its folder is new.
+fn was_absent_all_along(reader: &mut OpenFolder, path: &FilePath, clock: Clock) -> bool {
+    reader.stamp(path.parent().as_str()).is_none_or(|folder| folder.is_older_than(&clock.0))
 }
