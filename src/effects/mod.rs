@@ -25,7 +25,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::authorship::LAST_UPGRADE;
 pub use self::backup::is_backup;
-use self::compare::{State, compare};
+use self::compare::{Identity, State, compare};
 pub use self::effect::Effect;
 pub use self::pieces::{Pieces, Piecewise};
 use self::seal::Seal;
@@ -48,8 +48,7 @@ pub struct Outcome {
     pub unchanged: usize,
     /// Warnings and notes; an error ends the run instead.
     pub diagnostics: Diagnostics,
-    /// What was found of each file before writing.
-    states: Vec<(FilePath, State)>,
+    found_right: FxHashMap<FilePath, Identity>,
     seals: Vec<Seal>,
 }
 
@@ -61,7 +60,7 @@ impl Outcome {
 
     /// The files that held the right bytes already.
     pub fn found_right(&self) -> impl Iterator<Item = &FilePath> {
-        self.states.iter().filter(|(_, state)| matches!(state, State::Same(_))).map(|(path, _)| path)
+        self.found_right.keys()
     }
 
     pub fn changes_files(&self) -> bool {
@@ -72,34 +71,38 @@ impl Outcome {
 /// Makes the disk agree with `effects`, which describe one whole workspace.
 pub fn execute(root: &Utf8Path, effects: &[Effect], mode: Mode) -> Result<Outcome, Diagnostic> {
     let wanted = wanted::Wanted::new(effects)?;
-    let states = compare_all(&wanted, |_, item| compare(root, item))?;
+    let states = compare_all(&wanted, |item| compare(root, item))?;
     let plan = plan::Plan::new(root, &wanted, &states)?;
     let seals = if mode == Mode::Write { apply::apply(root, &plan)? } else { Vec::new() };
-    let states = wanted.items.iter().map(|item| item.path.clone()).zip(states).collect();
-    Ok(Outcome { states, seals, ..plan.into_outcome(mode) })
+    let mut found_right = FxHashMap::default();
+    for (item, state) in wanted.items.iter().zip(states) {
+        if let State::Same(identity) = state {
+            found_right.insert(item.path.clone(), identity);
+        }
+    }
+    Ok(Outcome { found_right, seals, ..plan.into_outcome(mode) })
 }
 
 /// What another run would do after the one that wrote `effects` and gave `first`. It takes the word of
 /// `first` for the files that it [found right](Outcome::found_right), and does not look at them.
 pub fn check_after(root: &Utf8Path, effects: &[Effect], first: &Outcome) -> Result<Outcome, Diagnostic> {
     let wanted = wanted::Wanted::new(effects)?;
-    let seals: FxHashMap<&FilePath, &Seal> = first.seals.iter().map(|seal| (&seal.path, seal)).collect();
-    let states = compare_all(&wanted, |index, item| match first.states.get(index) {
-        Some((_, same @ State::Same(_))) => Ok(*same),
-        _ => match seals.get(item.path).filter(|seal| seal.is_intact(root)) {
-            Some(seal) => Ok(State::Same(seal.identity)),
-            None => compare(root, item),
-        },
+    let mut right = first.found_right.clone();
+    for seal in first.seals.iter().filter(|seal| seal.is_intact(root)) {
+        right.insert(seal.path.clone(), seal.identity);
+    }
+    let states = compare_all(&wanted, |item| match right.get(item.path) {
+        Some(&identity) => Ok(State::Same(identity)),
+        None => compare(root, item),
     })?;
     Ok(plan::Plan::new(root, &wanted, &states)?.into_outcome(Mode::Check))
 }
 
 fn compare_all(
     wanted: &wanted::Wanted,
-    compare: impl Fn(usize, wanted::Item) -> Result<State, Diagnostic> + Sync,
+    compare: impl Fn(wanted::Item) -> Result<State, Diagnostic> + Sync,
 ) -> Result<Vec<State>, Diagnostic> {
-    let states: Vec<_> =
-        wanted.items.par_iter().enumerate().map(|(index, &item)| compare(index, item)).collect();
+    let states: Vec<_> = wanted.items.par_iter().map(|&item| compare(item)).collect();
     states.into_iter().collect()
 }
 
